@@ -1,0 +1,88 @@
+# Builds $(BUILD)/lib/libspatial.a and $(BUILD)/bin/TOOL.
+# CC, CFLAGS, CPPFLAGS and LDFLAGS are the user's; the flags the code needs are added to them.
+BUILD ?= build
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+
+# openblas comes first so that it, and not GSL's slow copy, supplies cblas.
+PACKAGES := openblas lapacke gsl
+ifneq ($(MAKECMDGOALS),clean)
+ifneq ($(shell $(PKG_CONFIG) --exists $(PACKAGES) && echo found),found)
+$(error $(PKG_CONFIG) cannot find all of: $(PACKAGES). Run scripts/setup, or set PKG_CONFIG_PATH)
+endif
+PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
+PACKAGE_LIBS := $(filter-out -lgslcblas,$(shell $(PKG_CONFIG) --libs $(PACKAGES))) -lm
+endif
+
+# Without contraction every instruction set rounds a distance alike.
+BASE_FLAGS := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off -fno-math-errno \
+	-Iinclude -Isrc $(PACKAGE_CFLAGS)
+WARNINGS := -Wall -Wextra
+STRICT_WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
+	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla -Werror
+COMPILE = $(CC) $(BASE_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+
+ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+ISA_FLAGS_generic := -DSPAT_KERNEL_GENERIC
+ISA_FLAGS_avx2 := -DSPAT_KERNEL_AVX2 -mavx2 -mfma -mpopcnt
+ISA_FLAGS_avx512 := -DSPAT_KERNEL_AVX512 -mavx512f -mavx512dq -mfma -mpopcnt
+
+VECTOR_SOURCES := $(wildcard src/kernel/vector/*.c)
+LIB_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/*/*.c)) \
+	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/%-$(isa).o,$(VECTOR_SOURCES)))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tools/cli/*.c))
+SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/support/*.c))
+
+LIBRARY := $(BUILD)/lib/libspatial.a
+CLI_LIBRARY := $(BUILD)/obj/libcli.a
+TOOLS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*.c))
+
+.PHONY: all unit-tests strict clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(LIBRARY) $(TOOLS)
+
+unit-tests: $(UNIT_TESTS)
+
+strict:
+	$(MAKE) BUILD=$(BUILD)/strict WARNINGS='$(STRICT_WARNINGS)' all
+
+clean:
+	rm -rf $(BUILD)
+
+# `make print-NAME` tells the scripts a variable, so that each flag is written once.
+print-%:
+	@echo $($*)
+
+$(LIBRARY): $(LIB_OBJECTS)
+$(CLI_LIBRARY): $(CLI_OBJECTS)
+$(LIBRARY) $(CLI_LIBRARY):
+	@mkdir -p $(@D)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/bin/%: $(BUILD)/obj/tools/%.o $(CLI_LIBRARY) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $(LDLIBS)
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $(shell $(PKG_CONFIG) --libs cmocka) $(LDLIBS)
+
+$(BUILD)/obj/tests/%.o: BASE_FLAGS += -Itests $(shell $(PKG_CONFIG) --cflags cmocka)
+
+$(BUILD)/obj/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(COMPILE) -c -o $@ $<
+
+define VECTOR_RULE
+$(BUILD)/obj/%-$(1).o: %.c Makefile
+	@mkdir -p $$(@D)
+	$$(COMPILE) $(ISA_FLAGS_$(1)) -c -o $$@ $$<
+endef
+$(foreach isa,$(ISAS),$(eval $(call VECTOR_RULE,$(isa))))
+
+-include $(wildcard $(addprefix $(BUILD)/obj/,*/*.d */*/*.d */*/*/*.d))

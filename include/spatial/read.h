@@ -1,0 +1,58 @@
+/* Points, variograms and models from tables. */
+#ifndef SPATIAL_READ_H
+#define SPATIAL_READ_H
+
+#include "spatial/model.h"
+#include "spatial/table.h"
+#include "spatial/variogram.h"
+
+/* Which columns to use. Each is a name or 1-based number; a list has commas between them. */
+typedef struct {
+    const char *coords; /* NULL: x,y or lon,lat or easting,northing, else the first two */
+    const char *value;  /* NULL: the only other numeric column, or the third without a header */
+    const char *covariates;
+    const char *weights;
+    const char *groups;   /* rows that agree in all these columns form a group */
+    double sphere_radius; /* as in spat_points */
+    bool planar;          /* do not warn about columns named lon,lat */
+    bool keep_text;       /* for spat_dataset_text() */
+} spat_column_opts;
+
+/* The points of a table, with the names and the text that they came with. */
+typedef struct spat_dataset spat_dataset;
+
+/* Reads the rest of the table. Rows that lack a value in a used column are skipped and counted in a
+ * warning. With `like`, the columns are those named as in that dataset. opts may be NULL. */
+spat_status spat_dataset_read(spat_table *table, const spat_column_opts *opts,
+                              const spat_dataset *like, const spat_context *ctx, spat_dataset **out,
+                              spat_error *err);
+void spat_dataset_free(spat_dataset *dataset);
+
+const spat_points *spat_dataset_points(const spat_dataset *dataset);
+/* Fields 0 to dim - 1 are the coordinates, and field dim is the value. Columns without a header are
+ * called x, y, z and value. */
+const char *spat_dataset_name(const spat_dataset *dataset, int field);
+const char *spat_dataset_text(const spat_dataset *dataset, size_t row, int field);
+
+/* The coordinate that a covariate's column also holds, as in a trend along x alone, or -1. */
+int spat_dataset_covariate_axis(const spat_dataset *dataset, size_t covariate);
+
+/* Reads a table of targets batch by batch, taking the coordinates and covariates of a dataset. */
+typedef struct spat_site_reader spat_site_reader;
+
+spat_status spat_site_reader_new(spat_table *table, const spat_dataset *like,
+                                 spat_site_reader **out, spat_error *err);
+/* Row i of *sites is row i of the table's batch, with NaN where missing. n is 0 at the end. */
+spat_status spat_site_reader_next(spat_site_reader *reader, spat_points *sites, spat_error *err);
+/* Which coordinate a column of the table holds, or -1. */
+int spat_site_reader_axis(const spat_site_reader *reader, size_t column);
+void spat_site_reader_free(spat_site_reader *reader);
+
+/* A table of np,dist,gamma, and perhaps azimuth and dip. */
+spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgram *out,
+                            spat_error *err);
+
+/* A model table: a row for each structure. */
+spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err);
+
+#endif

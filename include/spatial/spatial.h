@@ -1,0 +1,19 @@
+/* All of libspatial. */
+#ifndef SPATIAL_SPATIAL_H
+#define SPATIAL_SPATIAL_H
+
+#include "spatial/context.h"
+#include "spatial/error.h"
+#include "spatial/grid.h"
+#include "spatial/krige.h"
+#include "spatial/medpolish.h"
+#include "spatial/model.h"
+#include "spatial/points.h"
+#include "spatial/read.h"
+#include "spatial/table.h"
+#include "spatial/variogram.h"
+#include "spatial/vfit.h"
+#include "spatial/write.h"
+#include "spatial/xval.h"
+
+#endif

@@ -1,0 +1,154 @@
+#include "geom/tiles.h"
+
+#include <math.h>
+
+#include "core/order.h"
+#include "geom/kdtree.h"
+#include "geom/metric.h"
+
+typedef struct {
+    spat_tile tile;
+    const spat_kdtree *tree;
+    size_t leaf;
+} entry;
+
+struct spat_tiling {
+    size_t n;
+    entry *entries;
+};
+
+static void list_leaves(const spat_kdtree *tree, spat_node node, const double *value,
+                        entry *entries)
+{
+    if (!spat_node_is_leaf(node)) {
+        list_leaves(tree, spat_node_left(node), value, entries);
+        list_leaves(tree, spat_node_right(node), value, entries);
+        return;
+    }
+    size_t start = node.first * SPAT_TILE;
+    entry *e = &entries[node.first];
+    *e = (entry){
+        {{NULL}, value + start, spat_min(SPAT_TILE, tree->n - start), &tree->boxes[node.index]},
+        tree,
+        node.first};
+    for (int d = 0; d < tree->dim; d++)
+        e->tile.coord[d] = tree->coord[d] + start;
+}
+
+static bool add_group(spat_tiling *tiling, const spat_points *pts, const double *value,
+                      const size_t *rows, size_t n, const spat_context *ctx, spat_pool *pool)
+{
+    spat_kdtree *tree = SPAT_NEW(pool, spat_kdtree, 1);
+    double *ordered = SPAT_NEW(pool, double, spat_round_up(n, SPAT_TILE));
+    if (pool->failed || !spat_kdtree_build(tree, pts, rows, n, NULL, SPAT_TILE, ctx, pool))
+        return false;
+    for (size_t i = 0; i < n; i++)
+        ordered[i] = value[tree->row[i]];
+    list_leaves(tree, spat_kdtree_root(tree), ordered, tiling->entries + tiling->n);
+    tiling->n += tree->nleaves;
+    return true;
+}
+
+static bool add_groups(spat_tiling *tiling, const spat_points *pts, const double *value,
+                       const spat_context *ctx, spat_pool *pool)
+{
+    size_t ngroups = 0, ntiles = 0;
+    for (size_t i = 0; i < pts->n; i++)
+        ngroups = spat_max(ngroups, pts->group[i] + 1);
+    size_t *starts = SPAT_RAW(pool, size_t, ngroups + 1), *rows = SPAT_RAW(pool, size_t, pts->n);
+    if (pool->failed)
+        return false;
+    spat_order_by_label(pts->group, pts->n, ngroups, starts, rows);
+    for (size_t g = 0; g < ngroups; g++)
+        ntiles += spat_ceil_div(starts[g + 1] - starts[g], SPAT_TILE);
+    tiling->entries = SPAT_RAW(pool, entry, ntiles);
+    for (size_t g = 0; g < ngroups; g++) {
+        size_t size = starts[g + 1] - starts[g];
+        if (size > 1 && !add_group(tiling, pts, value, rows + starts[g], size, ctx, pool))
+            return false;
+    }
+    return !pool->failed;
+}
+
+spat_tiling *spat_tiling_new(const spat_points *pts, const double *value, const spat_context *ctx,
+                             spat_pool *pool)
+{
+    spat_tiling *tiling = SPAT_NEW(pool, spat_tiling, 1);
+    if (!tiling)
+        return NULL;
+    if (pts->group)
+        return add_groups(tiling, pts, value, ctx, pool) ? tiling : NULL;
+    tiling->entries = SPAT_RAW(pool, entry, spat_ceil_div(pts->n, SPAT_TILE));
+    return add_group(tiling, pts, value, NULL, pts->n, ctx, pool) ? tiling : NULL;
+}
+
+size_t spat_tiling_size(const spat_tiling *tiling)
+{
+    return tiling->n;
+}
+
+const spat_tile *spat_tiling_tile(const spat_tiling *tiling, size_t tile)
+{
+    return &tiling->entries[tile].tile;
+}
+
+const size_t *spat_tiling_rows(const spat_tiling *tiling, size_t tile)
+{
+    const entry *e = &tiling->entries[tile];
+    return e->tree->row + e->leaf * SPAT_TILE;
+}
+
+/* The lags between two boxes lie in a ball; is all of that outside the cone? */
+static bool misses_cone(const spat_cone *cone, const spat_box *a, const spat_box *b)
+{
+    double centre[3], half[3];
+    for (int d = 0; d < 3; d++) {
+        centre[d] = ((b->low[d] - a->high[d]) + (b->high[d] - a->low[d])) / 2;
+        half[d] = ((a->high[d] - a->low[d]) + (b->high[d] - b->low[d])) / 2;
+    }
+    double radius = sqrt(spat_dot3(half, half)) + 8 * cone->slack;
+    double along = fabs(spat_dot3(cone->axes[0], centre));
+    double sideways = spat_dot3(cone->axes[1], centre), upward = spat_dot3(cone->axes[2], centre);
+    double across = sqrt(sideways * sideways + upward * upward);
+    return across * cone->cosine - along * cone->sine > radius ||
+           across - sqrt(cone->width2) > radius;
+}
+
+typedef struct {
+    const spat_pair_walk *walk;
+    const entry *from;
+    size_t tile, first_leaf;
+    spat_box box;
+} walker;
+
+static void descend(const walker *w, spat_node node)
+{
+    const spat_box *box = &w->from->tree->boxes[node.index];
+    const spat_pair_walk *walk = w->walk;
+    if (node.end <= w->first_leaf || spat_box_gap2(&w->box, box) > walk->upper2 ||
+        (walk->lower2 >= 0 && spat_box_span2(&w->box, box) <= walk->lower2) ||
+        (walk->cone && misses_cone(walk->cone, &w->box, box)))
+        return;
+    if (spat_node_is_leaf(node)) {
+        walk->visit(walk->user, w->tile, w->tile - w->from->leaf + node.first);
+        return;
+    }
+    descend(w, spat_node_left(node));
+    descend(w, spat_node_right(node));
+}
+
+void spat_walk_pairs(const spat_tiling *tiling, size_t tile, const spat_pair_walk *walk)
+{
+    const entry *from = &tiling->entries[tile];
+    descend(&(walker){walk, from, tile, from->leaf, *from->tile.box}, spat_kdtree_root(from->tree));
+}
+
+void spat_walk_around(const spat_tiling *tiling, size_t tile, size_t point,
+                      const spat_pair_walk *walk)
+{
+    const entry *from = &tiling->entries[tile];
+    double site[3] = {0};
+    for (int d = 0; d < from->tree->dim; d++)
+        site[d] = from->tile.coord[d][point];
+    descend(&(walker){walk, from, tile, 0, spat_point_box(site)}, spat_kdtree_root(from->tree));
+}

@@ -1,0 +1,321 @@
+/* Points from a table: all at once as data, or a batch at a time as targets. */
+#include <math.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/number.h"
+#include "core/report.h"
+#include "io/codes.h"
+#include "io/columns.h"
+
+enum { VALUE = 3, WEIGHT, COVARIATES, NARRAYS };
+
+/* The numeric columns of a table, growing batch by batch. */
+typedef struct {
+    spat_roles roles;
+    spat_buffer arrays[NARRAYS], lines;
+    size_t n;
+} columns;
+
+struct spat_dataset {
+    spat_pool pool;
+    spat_role_names names;
+    columns read;
+    spat_points pts;
+    spat_buffer texts, text_starts; /* each row's fields, one after another */
+    spat_buffer group_keys;
+};
+
+struct spat_site_reader {
+    spat_table *table;
+    columns read;
+};
+
+/* The table's columns that make up one of the arrays. */
+static size_t columns_of(const spat_roles *roles, int array, const size_t **list)
+{
+    *list = array == COVARIATES ? roles->covariates
+            : array == WEIGHT   ? &roles->weight
+            : array == VALUE    ? &roles->value
+                                : &roles->coords[array];
+    if (array == COVARIATES)
+        return roles->ncovariates;
+    return array < VALUE ? array < roles->dim : **list != SPAT_NO_COLUMN;
+}
+
+static double *numbers_of(const columns *read, int array)
+{
+    return (void *)read->arrays[array].data;
+}
+
+/* Reads the batch into the room after the first read->n rows. */
+static spat_status read_batch(columns *read, const spat_table *table, size_t nrows, spat_error *err)
+{
+    read->lines.size = read->n * sizeof(size_t);
+    size_t *lines = spat_buffer_reserve(&read->lines, nrows, sizeof *lines);
+    if (!lines)
+        return spat_no_memory(err);
+    for (size_t row = 0; row < nrows; row++)
+        lines[row] = spat_table_line(table, row);
+
+    spat_status st = SPAT_OK;
+    for (int array = 0; array < NARRAYS; array++) {
+        const size_t *list;
+        size_t width = columns_of(&read->roles, array, &list);
+        read->arrays[array].size = read->n * width * sizeof(double);
+        double *room =
+            width ? spat_buffer_reserve(&read->arrays[array], nrows * width, sizeof *room) : NULL;
+        for (size_t c = 0; st == SPAT_OK && c < width; c++)
+            st = room ? spat_table_numbers(table, list[c], room + c, width, err)
+                      : spat_no_memory(err);
+    }
+    return st;
+}
+
+static spat_points points_of(const columns *read, const spat_table *table, size_t n)
+{
+    return (spat_points){.n = n,
+                         .dim = read->roles.dim,
+                         .coord = {numbers_of(read, 0), numbers_of(read, 1), numbers_of(read, 2)},
+                         .value = numbers_of(read, VALUE),
+                         .weight = numbers_of(read, WEIGHT),
+                         .ncovariates = read->roles.ncovariates,
+                         .covariates = numbers_of(read, COVARIATES),
+                         .line = (void *)read->lines.data,
+                         .source = spat_table_source(table)};
+}
+
+static void free_columns(columns *read)
+{
+    for (int array = 0; array < NARRAYS; array++)
+        free(read->arrays[array].data);
+    free(read->lines.data);
+}
+
+static bool append_text(spat_buffer *buffer, const char *text, char end)
+{
+    return spat_buffer_append(buffer, text, strlen(text)) && spat_buffer_append(buffer, &end, 1);
+}
+
+static bool keep_texts(spat_dataset *set, const spat_table *table, size_t row)
+{
+    const spat_roles *roles = &set->read.roles;
+    bool ok = spat_buffer_append(&set->text_starts, &set->texts.size, sizeof(size_t));
+    for (int f = 0; ok && f <= roles->dim; f++)
+        ok = append_text(
+            &set->texts,
+            spat_table_text(table, row, f < roles->dim ? roles->coords[f] : roles->value), 0);
+    return ok;
+}
+
+/* In a numeric column, 1 and 1.0 are one group. */
+static bool keep_group_key(spat_dataset *set, const spat_table *table, size_t row)
+{
+    const spat_roles *roles = &set->read.roles;
+    bool ok = true;
+    for (size_t g = 0; ok && g < roles->ngroups; g++) {
+        const char *text = spat_table_text(table, row, roles->groups[g]);
+        char spelled[SPAT_NUMBER_SIZE];
+        double value;
+        if (spat_table_is_numeric(table, roles->groups[g]) &&
+            spat_parse_number(text, '.', &value) && fabs(value) < 1e15) {
+            *spat_format_number(spelled, value, 15) = '\0';
+            text = spelled;
+        }
+        ok = append_text(&set->group_keys, text, g + 1 < roles->ngroups ? '\r' : '\0');
+    }
+    return ok;
+}
+
+typedef struct {
+    size_t count;
+    size_t lines[5];
+} skipped_rows;
+
+/* Keeps the complete rows of a batch, closing up the others. */
+static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, bool keep_text,
+                      skipped_rows *skipped)
+{
+    columns *read = &set->read;
+    size_t widths[NARRAYS], *lines = (void *)read->lines.data, from = read->n;
+    const size_t *list;
+    for (int array = 0; array < NARRAYS; array++)
+        widths[array] = columns_of(&read->roles, array, &list);
+    for (size_t row = 0; row < nrows; row++, from++) {
+        bool missing = false;
+        for (int array = 0; array < NARRAYS; array++)
+            for (size_t c = 0, width = widths[array]; c < width; c++) {
+                double *numbers = numbers_of(read, array) + c;
+                missing |= isnan(numbers[read->n * width] = numbers[from * width]);
+            }
+        for (size_t g = 0; g < read->roles.ngroups; g++)
+            missing |= spat_table_is_missing(table, row, read->roles.groups[g]);
+        if (missing && skipped->count++ < sizeof skipped->lines / sizeof *skipped->lines)
+            skipped->lines[skipped->count - 1] = lines[from];
+        if (missing)
+            continue;
+        lines[read->n++] = lines[from];
+        if ((keep_text && !keep_texts(set, table, row)) || !keep_group_key(set, table, row))
+            return false;
+    }
+    return true;
+}
+
+static spat_status report_skipped(const spat_points *pts, const skipped_rows *skipped,
+                                  const spat_context *ctx, spat_error *err)
+{
+    if (pts->n == 0)
+        return spat_fail(err, SPAT_EINVAL, "%s: there are no data; %s", pts->source,
+                         skipped->count ? "every row has a missing value in a column that is used"
+                                        : "the table has no rows");
+    char lines[160] = "";
+    size_t shown = spat_min(skipped->count, sizeof skipped->lines / sizeof *skipped->lines);
+    for (size_t i = 0; i < shown; i++)
+        spat_append(lines, sizeof lines, "%s%zu", i ? ", " : "", skipped->lines[i]);
+    if (shown)
+        spat_note(ctx, SPAT_WARNING, "%s: skipped %zu row%s with a missing value (line%s %s%s)",
+                  pts->source, skipped->count, spat_plural(skipped->count), spat_plural(shown),
+                  lines, skipped->count > shown ? ", ..." : "");
+    return SPAT_OK;
+}
+
+static void warn_of_codes(const spat_dataset *set, const spat_table *table, const spat_context *ctx)
+{
+    for (int array = 0; array < NARRAYS; array++) {
+        const size_t *list;
+        size_t width = columns_of(&set->read.roles, array, &list);
+        for (size_t c = 0; c < width; c++)
+            spat_warn_of_codes(&set->pts, numbers_of(&set->read, array) + c, width,
+                               spat_table_name(table, list[c]), ctx);
+    }
+}
+
+static bool label_groups(spat_dataset *set)
+{
+    size_t n = set->pts.n, ngroups = 0;
+    size_t *group = set->pts.group = SPAT_RAW(&set->pool, size_t, n);
+    struct hsearch_data seen = {0};
+    if (!group || !hcreate_r(n + n / 2, &seen))
+        return false;
+    char *key = set->group_keys.data;
+    for (size_t i = 0; i < n; key += strlen(key) + 1, i++) {
+        ENTRY *first;
+        hsearch_r((ENTRY){key, &group[i]}, ENTER, &first, &seen);
+        group[i] = first->data == &group[i] ? ngroups++ : *(size_t *)first->data;
+    }
+    hdestroy_r(&seen);
+    return true;
+}
+
+static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat_column_opts *opts,
+                                const spat_dataset *like, const spat_context *ctx, spat_error *err)
+{
+    spat_roles *roles = &set->read.roles;
+    spat_status st = like ? spat_roles_match(table, &like->names, true, roles, err)
+                          : spat_roles_choose(table, opts, ctx, roles, err);
+    skipped_rows skipped = {0};
+    size_t nrows = 0;
+    while (st == SPAT_OK && (st = spat_table_next(table, &nrows, err)) == SPAT_OK && nrows) {
+        st = read_batch(&set->read, table, nrows, err);
+        if (st == SPAT_OK && !keep_rows(set, table, nrows, opts->keep_text, &skipped))
+            st = spat_no_memory(err);
+    }
+    if (st != SPAT_OK)
+        return st;
+    set->names = spat_roles_name(table, roles, &set->pool);
+    set->pts = points_of(&set->read, table, set->read.n);
+    set->pts.source = spat_pool_string(&set->pool, set->pts.source);
+    set->pts.sphere_radius = like ? like->pts.sphere_radius : opts->sphere_radius;
+    if (set->pool.failed || (roles->ngroups && !label_groups(set)))
+        return spat_no_memory(err);
+    warn_of_codes(set, table, ctx);
+    return report_skipped(&set->pts, &skipped, ctx, err);
+}
+
+spat_status spat_dataset_read(spat_table *table, const spat_column_opts *opts,
+                              const spat_dataset *like, const spat_context *ctx, spat_dataset **out,
+                              spat_error *err)
+{
+    *out = calloc(1, sizeof **out);
+    spat_status st =
+        *out ? read_dataset(*out, table, opts ? opts : &(spat_column_opts){0}, like, ctx, err)
+             : spat_no_memory(err);
+    if (st != SPAT_OK) {
+        spat_dataset_free(*out);
+        *out = NULL;
+    }
+    return st;
+}
+
+void spat_dataset_free(spat_dataset *set)
+{
+    if (!set)
+        return;
+    free_columns(&set->read);
+    free(set->texts.data);
+    free(set->text_starts.data);
+    free(set->group_keys.data);
+    spat_pool_release(&set->pool);
+    free(set);
+}
+
+const spat_points *spat_dataset_points(const spat_dataset *set)
+{
+    return &set->pts;
+}
+
+const char *spat_dataset_name(const spat_dataset *set, int field)
+{
+    return field < set->pts.dim ? set->names.coords[field] : set->names.value;
+}
+
+int spat_dataset_covariate_axis(const spat_dataset *set, size_t covariate)
+{
+    return spat_roles_axis(&set->read.roles, set->read.roles.covariates[covariate]);
+}
+
+const char *spat_dataset_text(const spat_dataset *set, size_t row, int field)
+{
+    const size_t *starts = (const void *)set->text_starts.data;
+    const char *text = starts ? set->texts.data + starts[row] : NULL;
+    for (; text && field > 0; field--)
+        text += strlen(text) + 1;
+    return text;
+}
+
+spat_status spat_site_reader_new(spat_table *table, const spat_dataset *like,
+                                 spat_site_reader **out, spat_error *err)
+{
+    spat_roles roles;
+    *out = NULL;
+    spat_status st = spat_roles_match(table, &like->names, false, &roles, err);
+    if (st != SPAT_OK)
+        return st;
+    if (!(*out = malloc(sizeof **out)))
+        return spat_no_memory(err);
+    **out = (spat_site_reader){table, {.roles = roles}};
+    return SPAT_OK;
+}
+
+spat_status spat_site_reader_next(spat_site_reader *reader, spat_points *sites, spat_error *err)
+{
+    size_t nrows;
+    spat_status st = spat_table_next(reader->table, &nrows, err);
+    if (st == SPAT_OK)
+        st = read_batch(&reader->read, reader->table, nrows, err);
+    *sites = points_of(&reader->read, reader->table, st == SPAT_OK ? nrows : 0);
+    return st;
+}
+
+int spat_site_reader_axis(const spat_site_reader *reader, size_t column)
+{
+    return spat_roles_axis(&reader->read.roles, column);
+}
+
+void spat_site_reader_free(spat_site_reader *reader)
+{
+    if (reader)
+        free_columns(&reader->read);
+    free(reader);
+}

@@ -1,0 +1,59 @@
+/* The hot loops. Each file of vector/ is compiled once for each instruction set, and a job calls
+ * them through the table that spat_kernels_select() gives it. */
+#ifndef SPAT_KERNEL_KERNEL_H
+#define SPAT_KERNEL_KERNEL_H
+
+#include "kernel/covariance.h"
+#include "kernel/pairs.h"
+#include "kernel/systems.h"
+#include "spatial/context.h"
+
+/* The most numbers in a vector. An array that a kernel reads or writes needs room for its length
+ * rounded up to this. */
+#define SPAT_MAX_LANES 8
+
+/* Candidates for a target's neighbours. */
+typedef struct {
+    int dim; /* 2 or 3 */
+    const double *coord[3];
+    const size_t *id; /* NULL: first_id, first_id + 1, ... */
+    size_t first_id;
+    size_t n; /* padded with SPAT_FAR to whole vectors */
+} spat_candidates;
+
+typedef struct {
+    spat_isa isa;
+    size_t lanes;
+
+    /* out[j] = C(site - sites[j]) for j < n, without the nugget unless asked. */
+    void (*covariances)(const spat_covariance *cov, bool nugget, const double site[3],
+                        const double *const sites[3], size_t n, double *out);
+
+    /* Solves one kriging system in each lane. */
+    void (*solve_systems)(const spat_covariance *cov, spat_systems *systems);
+
+    /* Adds every pair of points of two tiles to the sums of its class. */
+    void (*pair_sums)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
+                      double *sums);
+    /* Lists the pairs whose squared distance is in (lower2, upper2] by their statistic, and returns
+     * how many there are. out needs room for a vector more. */
+    size_t (*pair_values)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
+                          double lower2, double upper2, double *out);
+    /* The pairs of point i of tile a with all of tile b. */
+    void (*pair_row)(const spat_pair_rule *rule, const spat_tile *a, size_t i, const spat_tile *b,
+                     spat_pair_row *row);
+
+    /* Lists the candidates within a squared distance, and returns how many there are. A key is the
+     * squared distance rounded to 32 bits, so that distances equal but for rounding are tied. The
+     * lists need room for all candidates, and a vector more. */
+    size_t (*within)(const spat_candidates *candidates, const double target[3], double bound2,
+                     double *keys, size_t *ids);
+    /* The k-th least of n keys, for 1 <= k <= n. It may write on a vector past them. */
+    double (*kth_least)(double *keys, size_t n, size_t k);
+} spat_kernels;
+
+const spat_kernels *spat_kernels_select(spat_isa cap);
+
+extern const spat_kernels spat_kernels_generic, spat_kernels_avx2, spat_kernels_avx512;
+
+#endif

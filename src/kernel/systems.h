@@ -1,0 +1,50 @@
+/* A batch of small kriging systems, one to a vector lane. */
+#ifndef SPAT_KERNEL_SYSTEMS_H
+#define SPAT_KERNEL_SYSTEMS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define SPAT_ROW_BLOCK 4 /* rows that the factorisation takes at a time */
+
+/* Every array is of vectors: entry i of lane l is at [i * lanes + l]. */
+typedef struct {
+    size_t n;      /* neighbours in the fullest lane, rounded up to SPAT_ROW_BLOCK */
+    size_t nterms; /* of the drift */
+    bool ragged;   /* some lane has fewer than n */
+    bool shared_sites, estimate_condition;
+    double *count;    /* neighbours in each lane */
+    double *sites[3]; /* n, padded with any finite site */
+
+    /* The target is a weighted sum of points: one, with the nugget, or the nodes of a block. */
+    size_t nnodes;
+    double *nodes[3];
+    const double *node_weights; /* plain numbers */
+    bool is_block;
+    double *target_variance;
+    double *target_drift; /* nterms; overwritten */
+
+    /* Rows of n: the covariances with the target, which the kernel fills, then the values, then
+     * each term of the drift; padded with zeros, and overwritten. Their number is rounded up to
+     * SPAT_ROW_BLOCK. */
+    double *sides;
+    double *work; /* spat_systems_work() */
+
+    double *pred, *var;
+    double *condition; /* a lower bound, or an estimate if asked; infinite if singular */
+    double *estimable; /* 0 where the neighbours do not determine the drift at the target */
+} spat_systems;
+
+/* Where row i of the triangle starts; each is as long as the last of its block. */
+static inline size_t spat_row_start(size_t i)
+{
+    size_t block = i / SPAT_ROW_BLOCK;
+    return SPAT_ROW_BLOCK * (block + 1) * (SPAT_ROW_BLOCK * block / 2 + i % SPAT_ROW_BLOCK);
+}
+
+static inline size_t spat_systems_work(size_t n)
+{
+    return spat_row_start(n) + 2 * n;
+}
+
+#endif

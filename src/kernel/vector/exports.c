@@ -1,0 +1,13 @@
+#include "kernel/vector/exports.h"
+
+const spat_kernels KERNEL(kernels) = {
+    .isa = KERNEL_ISA,
+    .lanes = LANES,
+    .covariances = KERNEL(covariances),
+    .solve_systems = KERNEL(solve_systems),
+    .pair_sums = KERNEL(pair_sums),
+    .pair_values = KERNEL(pair_values),
+    .pair_row = KERNEL(pair_row),
+    .within = KERNEL(within),
+    .kth_least = KERNEL(kth_least),
+};

@@ -1,0 +1,25 @@
+/* The kernels of the instruction set being compiled. kernel.h says what they do. */
+#ifndef SPAT_KERNEL_EXPORTS_H
+#define SPAT_KERNEL_EXPORTS_H
+
+#include "kernel/kernel.h"
+#include "kernel/vector/vec.h"
+
+void KERNEL(covariances)(const spat_covariance *cov, bool nugget, const double site[3],
+                         const double *const sites[3], size_t n, double *out);
+void KERNEL(solve_systems)(const spat_covariance *cov, spat_systems *systems);
+void KERNEL(pair_sums)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
+                       double *sums);
+size_t KERNEL(pair_values)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
+                           double lower2, double upper2, double *out);
+void KERNEL(pair_row)(const spat_pair_rule *rule, const spat_tile *a, size_t i, const spat_tile *b,
+                      spat_pair_row *row);
+size_t KERNEL(within)(const spat_candidates *candidates, const double target[3], double bound2,
+                      double *keys, size_t *ids);
+double KERNEL(kth_least)(double *keys, size_t n, size_t k);
+
+/* out[j] = C(site - sites[j]) for n vectors, lane by lane. */
+void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
+                                const vec *const sites[3], size_t n, vec *out);
+
+#endif

@@ -1,0 +1,135 @@
+/* The operations of vec.h for AVX2 and for portable C, where a mask is a vector. */
+#ifndef SPAT_KERNEL_VEC_NARROW_H
+#define SPAT_KERNEL_VEC_NARROW_H
+
+typedef bitvec mask;
+
+INLINE vec splat(double x)
+{
+    return x - (vec){0};
+}
+
+/* a * b + c, fused where the processor can. */
+INLINE vec vfma(vec a, vec b, vec c)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+INLINE mask less(vec a, vec b)
+{
+    return (mask)(a < b);
+}
+
+INLINE mask at_most(vec a, vec b)
+{
+    return (mask)(a <= b);
+}
+
+/* lower < x <= upper */
+INLINE mask between(vec x, vec lower, vec upper)
+{
+    return less(lower, x) & at_most(x, upper);
+}
+
+INLINE bool any(mask m)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return _mm256_movemask_pd((vec)m) != 0;
+#else
+    return (m[0] | m[1]) != 0;
+#endif
+}
+
+INLINE vec choose(mask m, vec yes, vec no)
+{
+    return (vec)((m & (bitvec)yes) | (~m & (bitvec)no));
+}
+
+INLINE vec add_where(mask m, vec sum, vec x)
+{
+    return sum + (vec)(m & (bitvec)x);
+}
+
+/* These two give b if either is NaN. */
+INLINE vec vmin(vec a, vec b)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return _mm256_min_pd(a, b);
+#else
+    return choose(less(a, b), a, b);
+#endif
+}
+
+INLINE vec vmax(vec a, vec b)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return _mm256_max_pd(a, b);
+#else
+    return choose(less(b, a), a, b);
+#endif
+}
+
+/* Packs the chosen lanes at out, and returns their number. It may write a whole vector. */
+INLINE size_t store_where(mask m, void *out, bitvec x)
+{
+    size_t count = 0;
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        uint64_t bits = x[lane];
+        memcpy((char *)out + count * sizeof bits, &bits, sizeof bits);
+        count += m[lane] & 1;
+    }
+    return count;
+}
+
+/* For finite x, within a unit or two in the last place. */
+INLINE vec vsqrt(vec x)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return _mm256_sqrt_pd(x);
+#else
+    return (vec){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
+/* exp(-x) for x >= 0, within 1e-15. */
+INLINE vec exp_minus(vec x)
+{
+    /* x = k log 2 + r, with |r| <= log(2) / 2 */
+    const vec rounder = splat(0x1.8p52);
+    x = vmin(x, splat(EXP_FLOOR));
+    vec shifted = vfma(x, splat(-M_LOG2E), rounder);
+    vec r = vfma(shifted - rounder, splat(-M_LN2), -x), r2 = r * r;
+    vec even = splat(1.0 / 479001600), odd = splat(1.0 / 39916800);
+    static const double factorials[] = {1, 1, 2, 6, 24, 120, 720, 5040, 40320, 362880, 3628800};
+    UNROLL
+    for (int i = 10; i > 0; i -= 2) {
+        even = vfma(even, r2, splat(1 / factorials[i]));
+        odd = vfma(odd, r2, splat(1 / factorials[i - 1]));
+    }
+    vec series = vfma(vfma(even, r, odd), r, splat(1));
+    return (vec)((bitvec)series + ((bitvec)shifted << 52));
+}
+
+/* columns[j][lane] = rows[lane][j] */
+INLINE void transpose_rows(const double *const rows[LANES], vec columns[8])
+{
+    UNROLL
+    for (int j = 0; j < 8; j += 2) {
+#ifdef SPAT_KERNEL_AVX2
+        vec even = _mm256_loadu2_m128d(rows[2] + j, rows[0] + j);
+        vec odd = _mm256_loadu2_m128d(rows[3] + j, rows[1] + j);
+        columns[j] = _mm256_unpacklo_pd(even, odd);
+        columns[j + 1] = _mm256_unpackhi_pd(even, odd);
+#else
+        columns[j] = (vec){rows[0][j], rows[1][j]};
+        columns[j + 1] = (vec){rows[0][j + 1], rows[1][j + 1]};
+#endif
+    }
+}
+
+#endif

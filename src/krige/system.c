@@ -1,0 +1,119 @@
+/* Building and factoring a kriging system. */
+#include "krige/system.h"
+
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+#include "core/linalg.h"
+#include "core/report.h"
+#include "core/threads.h"
+#include "geom/metric.h"
+
+enum { COLUMNS_PER_TASK = 256 };
+
+static void fill_columns(void *job, size_t task, size_t worker)
+{
+    (void)worker;
+    const spat_system *s = job;
+    const spat_covariance *cov = &s->field->cov;
+    for (size_t j = task * COLUMNS_PER_TASK; j < spat_min((task + 1) * COLUMNS_PER_TASK, s->n);
+         j++) {
+        size_t top = j - j % SPAT_MAX_LANES;
+        const double site[3] = {s->sites[0][j], s->sites[1][j], s->sites[2][j]};
+        const double *const below[3] = {s->sites[0] + top, s->sites[1] + top, s->sites[2] + top};
+        double *column = s->l + j * s->ld;
+        s->field->kernels->covariances(cov, s->field->shared_sites, site, below, s->n - top,
+                                       column + top);
+        column[j] = cov->sill + cov->nugget + cov->error;
+    }
+}
+
+static void anchor(spat_system *s)
+{
+    memcpy(s->first, s->l, s->n * sizeof *s->first);
+    double spread = 0; /* gives W about the variance of an increment, for good conditioning */
+    for (size_t i = 0; i < s->n; i++)
+        spread += (s->first[0] - s->first[i]) / (double)s->n;
+    s->level = (spread > 0 ? spread : 1) + s->first[0];
+    for (size_t j = 0; j < s->n; j++)
+        for (size_t i = j; i < s->n; i++)
+            s->l[j * s->ld + i] += s->level - s->first[i] - s->first[j];
+}
+
+/* Sets the condition number, as the trace over the least eigenvalue that LAPACK estimates. */
+static void factor(spat_system *s, const spat_context *ctx)
+{
+    double trace = 0, reciprocal = 0;
+    for (size_t i = 0; i < s->n; i++)
+        trace += s->l[i * s->ld + i];
+    if (!spat_cholesky(ctx, s->n, s->l, s->ld))
+        return;
+    if (spat_surely_conditioned(s->field, s->n)) {
+        s->condition = 1;
+        return;
+    }
+    double *work = SPAT_RAW(&s->pool, double, 3 * s->n);
+    lapack_int *integers = SPAT_RAW(&s->pool, lapack_int, s->n);
+    if (!s->pool.failed)
+        LAPACKE_dpocon_work(LAPACK_COL_MAJOR, 'L', (int)s->n, s->l, (int)s->ld, trace, &reciprocal,
+                            work, integers);
+    s->condition = reciprocal > 0 ? 1 / reciprocal : INFINITY;
+}
+
+static void whiten(spat_system *s)
+{
+    const spat_field *field = s->field;
+    size_t n = s->n, p = field->drift.nterms;
+    s->origin = spat_place_of(field->data, s->rows[0]);
+    for (size_t i = 0; i < n; i++) {
+        double terms[SPAT_MAX_TERMS];
+        spat_place place = spat_place_of(field->data, s->rows[i]);
+        spat_drift_terms(&field->drift, &s->origin, &place, terms);
+        for (size_t j = 0; j < p; j++)
+            s->u[j * n + i] = terms[j];
+        s->dual[i] = field->value[s->rows[i]];
+    }
+    for (size_t j = 0; j < p; j++)
+        spat_solve_lower(n, s->l, s->ld, s->u + j * n);
+    s->dependent = spat_orthonormalise(n, p, s->u, s->r);
+    spat_solve_lower(n, s->l, s->ld, s->dual);
+    spat_project_out(n, p, s->u, s->dual, s->along);
+    spat_solve_upper(n, s->l, s->ld, s->dual);
+}
+
+spat_status spat_system_init(spat_system *s, const spat_field *field, const size_t *rows, size_t n,
+                             const spat_context *ctx, spat_error *err)
+{
+    size_t p = field->drift.nterms, ld = spat_round_up(n, SPAT_MAX_LANES);
+    ld += ld % 256 ? 0 : SPAT_MAX_LANES; /* columns a power of two apart fight for the cache */
+    *s = (spat_system){.field = field, .n = n, .ld = ld, .condition = INFINITY};
+    s->rows = SPAT_RAW(&s->pool, size_t, n);
+    for (int d = 0; d < 3; d++)
+        s->sites[d] = SPAT_RAW(&s->pool, double, ld);
+    s->l = SPAT_RAW(&s->pool, double, ld *n);
+    s->first = SPAT_RAW(&s->pool, double, n);
+    s->u = SPAT_RAW(&s->pool, double, n *p);
+    s->r = SPAT_RAW(&s->pool, double, p *p);
+    s->along = SPAT_NEW(&s->pool, double, p);
+    s->dual = SPAT_RAW(&s->pool, double, n);
+    if (s->pool.failed)
+        return spat_no_memory(err);
+
+    double site[3] = {0};
+    for (size_t i = 0; i < ld; i++) {
+        if (i < n) {
+            s->rows[i] = rows ? rows[i] : i;
+            spat_site_of(field->data, s->rows[i], site);
+        }
+        for (int d = 0; d < 3; d++)
+            s->sites[d][i] = site[d];
+    }
+    spat_parallel(ctx, spat_ceil_div(n, COLUMNS_PER_TASK), fill_columns, s);
+    if (!field->cov.bounded)
+        anchor(s);
+    factor(s, ctx);
+    if (isfinite(s->condition))
+        whiten(s);
+    return s->pool.failed ? spat_no_memory(err) : SPAT_OK;
+}

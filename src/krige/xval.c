@@ -1,0 +1,223 @@
+/* Cross-validation: which data are held out, and the scores. */
+#include "spatial/xval.h"
+
+#include <math.h>
+
+#include "core/random.h"
+#include "core/report.h"
+#include "core/threads.h"
+#include "geom/points.h"
+#include "krige/kriger.h"
+
+#define NORMAL_975 1.959963984540054
+
+typedef struct {
+    const spat_model *model;
+    spat_krige_opts krige;
+    spat_context ctx;
+    spat_tally tally;
+    double error; /* the model's measurement error */
+    spat_xval *out;
+} validation;
+
+/* rows NULL: 0 to n - 1. */
+static spat_status allocate(spat_xval *out, const spat_points *pts, const size_t *rows, bool folds,
+                            spat_error *err)
+{
+    spat_pool pool = {0};
+    size_t n = out->n = pts->n;
+    out->row = SPAT_RAW(&pool, size_t, n);
+    double **columns[] = {&out->observed, &out->pred,   &out->var,
+                          &out->residual, &out->zscore, &out->fold};
+    for (size_t c = 0; c < (folds ? 6U : 5U); c++)
+        *columns[c] = SPAT_RAW(&pool, double, n);
+    if (!(out->storage = spat_pool_detach(&pool)))
+        return spat_no_memory(err);
+    for (size_t i = 0; i < n; i++) {
+        out->row[i] = rows ? rows[i] : i;
+        out->observed[i] = pts->value[i];
+    }
+    return SPAT_OK;
+}
+
+/* With targets NULL, each datum is predicted from the others. */
+static spat_status predict(validation *v, const spat_points *data, const spat_points *targets,
+                           const spat_context *ctx, double *pred, double *var, spat_error *err)
+{
+    spat_kriger *k;
+    spat_status st = spat_kriger_new(data, v->model, &v->krige, ctx, &k, err);
+    if (st != SPAT_OK)
+        return st;
+    if (*k->tally.cause && !*v->tally.cause)
+        spat_append(v->tally.cause, sizeof v->tally.cause, "%s", k->tally.cause);
+    k->tally = v->tally;
+    st = targets ? spat_kriger_predict(k, targets, pred, var, err)
+                 : spat_kriger_leave_out(k, pred, var, err);
+    v->tally = k->tally;
+    v->error = k->field.cov.error;
+    spat_kriger_free(k);
+    return st;
+}
+
+/* rows has the fold's m data first. */
+static spat_status predict_fold(validation *v, const spat_points *data, const size_t *rows,
+                                size_t m, double *results, spat_error *err)
+{
+    spat_points held = {0}, rest = {0};
+    spat_context silent = spat_context_silent(&v->ctx);
+    spat_status st = spat_points_subset(data, rows, m, &held, err);
+    if (st == SPAT_OK)
+        st = spat_points_subset(data, rows + m, data->n - m, &rest, err);
+    if (st == SPAT_OK)
+        st = predict(v, &rest, &held, &silent, results, results + m, err);
+    for (size_t i = 0; st == SPAT_OK && i < m; i++) {
+        v->out->pred[rows[i]] = results[i];
+        v->out->var[rows[i]] = results[m + i];
+    }
+    spat_points_free(&held);
+    spat_points_free(&rest);
+    return st;
+}
+
+static spat_status predict_folds(validation *v, const spat_points *data, const spat_xval_opts *opts,
+                                 spat_error *err)
+{
+    size_t n = data->n, folds = opts->folds;
+    spat_pool pool = {0};
+    size_t *rows = SPAT_RAW(&pool, size_t, n);
+    double *results = SPAT_RAW(&pool, double, 2 * spat_ceil_div(n, folds)), *fold_of = v->out->fold;
+    spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
+    if (st == SPAT_OK) {
+        spat_random random = spat_random_stream(opts->seed, 0);
+        for (size_t i = 0; i < n; i++)
+            rows[i] = i % folds + 1;
+        spat_random_shuffle(&random, rows, n);
+        for (size_t i = 0; i < n; i++)
+            fold_of[i] = (double)rows[i];
+    }
+    if (st == SPAT_OK && folds == n)
+        st = predict(v, data, NULL, &v->ctx, v->out->pred, v->out->var, err);
+    for (size_t fold = 1; st == SPAT_OK && folds < n && fold <= folds; fold++) {
+        size_t m = n / folds + (fold <= n % folds), held = 0, rest = m;
+        for (size_t i = 0; i < n; i++)
+            rows[fold_of[i] == (double)fold ? held++ : rest++] = i;
+        st = predict_fold(v, data, rows, m, results, err);
+        spat_progress(&v->ctx, (double)fold, (double)folds);
+    }
+    spat_pool_release(&pool);
+    return st;
+}
+
+static spat_status predict_own_data(validation *v, const spat_points *data,
+                                    const spat_xval_opts *opts, spat_error *err)
+{
+    spat_merged merged;
+    spat_status st =
+        spat_merge_duplicates(data, v->model, v->krige.duplicates, &v->ctx, &merged, err);
+    const spat_points *pts = &merged.pts;
+    if (st == SPAT_OK && pts->n < spat_max(opts->folds, 2))
+        st = spat_fail(err, SPAT_EINVAL, "%s: this needs at least %zu data, and there %s %zu",
+                       spat_points_source(data), spat_max(opts->folds, 2),
+                       pts->n == 1 ? "is" : "are", pts->n);
+    if (st == SPAT_OK)
+        st = allocate(v->out, pts, merged.rows, opts->folds > 0, err);
+    if (st == SPAT_OK)
+        st = opts->folds ? predict_folds(v, pts, opts, err)
+                         : predict(v, pts, NULL, &v->ctx, v->out->pred, v->out->var, err);
+    spat_merged_free(&merged);
+    return st;
+}
+
+static spat_status predict_test(validation *v, const spat_points *data, const spat_points *test,
+                                spat_error *err)
+{
+    spat_status st = spat_points_check(test, err);
+    if (st == SPAT_OK)
+        st = allocate(v->out, test, NULL, false, err);
+    return st == SPAT_OK ? predict(v, data, test, &v->ctx, v->out->pred, v->out->var, err) : st;
+}
+
+static void standardise(const validation *v)
+{
+    spat_xval *x = v->out;
+    size_t certain = 0;
+    for (size_t i = 0; i < x->n; i++) {
+        x->var[i] += v->error;
+        x->residual[i] = x->observed[i] - x->pred[i];
+        x->zscore[i] = x->var[i] > 0 ? x->residual[i] / sqrt(x->var[i]) : NAN;
+        certain += x->var[i] == 0;
+    }
+    if (certain)
+        spat_note(
+            &v->ctx, SPAT_WARNING,
+            "%zu of the predictions have variance 0, as at the site of a datum, and so no zscore",
+            certain);
+}
+
+spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
+                              const spat_krige_opts *krige_opts, const spat_xval_opts *opts,
+                              const spat_context *ctx, spat_xval *out, spat_error *err)
+{
+    *out = (spat_xval){0};
+    const spat_xval_opts chosen = opts ? *opts : (spat_xval_opts){0};
+    if (chosen.folds == 1 || (chosen.folds && chosen.test))
+        return spat_fail(err, SPAT_EOPTION,
+                         "--folds must be at least 2, and does not go with --test");
+    validation v = {.model = model, .ctx = spat_context_resolve(ctx), .out = out};
+    if (krige_opts)
+        v.krige = *krige_opts;
+    spat_status st = chosen.test ? predict_test(&v, data, chosen.test, err)
+                                 : predict_own_data(&v, data, &chosen, err);
+    if (st == SPAT_OK)
+        st = spat_tally_report(&v.tally, &v.ctx, err);
+    if (st == SPAT_OK)
+        standardise(&v);
+    else
+        spat_xval_free(out);
+    return st;
+}
+
+void spat_xval_free(spat_xval *xval)
+{
+    spat_pool_free(xval->storage);
+    *xval = (spat_xval){0};
+}
+
+/* Of a normal forecast; with no spread it is the absolute error. */
+static double ranked_probability_score(double residual, double spread)
+{
+    if (spread == 0)
+        return fabs(residual);
+    double z = residual / spread;
+    return residual * erf(z / M_SQRT2) + spread * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI);
+}
+
+spat_xval_summary spat_xval_summarise(const spat_xval *x)
+{
+    spat_xval_summary sum = {0};
+    double scored = 0;
+    for (size_t i = 0; i < x->n; i++) {
+        double residual = x->residual[i], spread = sqrt(x->var[i]), z = x->zscore[i];
+        if (isnan(residual))
+            continue;
+        sum.n++;
+        sum.me += residual;
+        sum.mae += fabs(residual);
+        sum.rmse += residual * residual;
+        sum.crps += ranked_probability_score(residual, spread);
+        sum.coverage95 += fabs(residual) <= NORMAL_975 * spread;
+        if (isnan(z))
+            continue;
+        scored++;
+        sum.mean_z += z;
+        sum.rms_z += z * z;
+    }
+    return (spat_xval_summary){.n = sum.n,
+                               .me = sum.me / sum.n,
+                               .mae = sum.mae / sum.n,
+                               .rmse = sqrt(sum.rmse / sum.n),
+                               .mean_z = sum.mean_z / scored,
+                               .rms_z = sqrt(sum.rms_z / scored),
+                               .crps = sum.crps / sum.n,
+                               .coverage95 = sum.coverage95 / sum.n};
+}

@@ -1,0 +1,95 @@
+#include "model/covariance.h"
+
+#include <math.h>
+
+#include "core/report.h"
+#include "geom/metric.h"
+#include "model/model.h"
+
+_Static_assert(SPAT_MAX_PARTS >= SPAT_MAX_STRUCTURES, "each structure needs a part");
+
+/* The polynomial through the part's values at Chebyshev's nodes of one piece. */
+static void fit_piece(const spat_covariance_part *part, double centre, double width,
+                      const double *nodes, double *terms)
+{
+    enum { N = SPAT_TABLE_TERMS };
+    for (int i = 0; i < N; i++)
+        terms[i] = part->level - part->semivariance(sqrt(centre + width * nodes[i]), part->shape);
+    for (int order = 1; order < N; order++) /* Newton's divided differences */
+        for (int i = N - 1; i >= order; i--)
+            terms[i] = (terms[i] - terms[i - 1]) / (nodes[i] - nodes[i - order]);
+    for (int order = N - 2; order >= 0; order--) /* multiplied out into powers */
+        for (int i = order; i < N - 1; i++)
+            terms[i] -= nodes[order] * terms[i + 1];
+}
+
+static void tabulate(spat_covariance_part *part, spat_pool *pool)
+{
+    double *table = SPAT_RAW(pool, double, (size_t)SPAT_TABLE_PIECES *SPAT_TABLE_TERMS);
+    if (!table)
+        return;
+    double nodes[SPAT_TABLE_TERMS];
+    for (int i = 0; i < SPAT_TABLE_TERMS; i++)
+        nodes[i] = cos(M_PI * (i + 0.5) / SPAT_TABLE_TERMS) / 2;
+    const int per_octave = 1 << SPAT_TABLE_BITS;
+    for (int piece = 0; piece < SPAT_TABLE_PIECES; piece++) {
+        double width = ldexp(1, SPAT_TABLE_LOW + piece / per_octave - SPAT_TABLE_BITS);
+        fit_piece(part, width * (per_octave + piece % per_octave + 0.5), width, nodes,
+                  table + (size_t)piece * SPAT_TABLE_TERMS);
+    }
+    part->table = table;
+    part->dies_out =
+        part->level == 1 && part->semivariance(ldexp(1, SPAT_TABLE_HIGH / 2), part->shape) == 1;
+}
+
+/* An unbounded structure has no range, so its unit of distance is the data's extent. */
+static spat_covariance_part part_from(const spat_structure *s, double extent, spat_pool *pool)
+{
+    const spat_family *family = s->family;
+    bool bounded = family->kind == SPAT_KIND_BOUNDED;
+    double unit = bounded ? s->param[SPAT_RANGE] : extent, shape = s->param[SPAT_SHAPE];
+    spat_covariance_part part = {.form = spat_family_form(family, shape),
+                                 .sill = s->param[SPAT_PSILL] *
+                                         (bounded ? 1 : family->semivariance(unit, shape)),
+                                 .level = bounded,
+                                 .semivariance = family->semivariance,
+                                 .shape = shape,
+                                 .is_factor = s->is_factor,
+                                 .isotropic = spat_structure_is_isotropic(s),
+                                 .city_block = family->city_block,
+                                 .scale2 = 1 / (unit * unit)};
+    spat_structure_map(s, part.map);
+    for (int axis = 0; axis < 3; axis++)
+        for (int d = 0; d < 3; d++)
+            part.map[axis][d] /= unit;
+    if (part.form == SPAT_FORM_TABLE)
+        tabulate(&part, pool);
+    return part;
+}
+
+spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
+                                 const spat_points *pts, spat_pool *pool, spat_error *err)
+{
+    spat_status st = spat_model_check(model, pts->dim, pts->sphere_radius, err);
+    if (st != SPAT_OK)
+        return st;
+    *cov = (spat_covariance){
+        .dim = spat_site_dim(pts), .sphere_radius = pts->sphere_radius, .bounded = true};
+    double term_sill = 0, diagonal = spat_diagonal(pts);
+    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
+        double psill = s->param[SPAT_PSILL];
+        spat_kind kind = s->family->kind;
+        if (kind == SPAT_KIND_NUGGET)
+            cov->nugget += psill;
+        else if (kind == SPAT_KIND_ERROR)
+            cov->error += psill;
+        else if (kind == SPAT_KIND_BOUNDED || psill > 0)
+            cov->parts[cov->nparts++] = part_from(s, diagonal > 0 ? diagonal : 1, pool);
+        cov->bounded &= kind != SPAT_KIND_UNBOUNDED || psill == 0;
+        if (!s->is_factor)
+            cov->sill += term_sill;
+        term_sill = kind != SPAT_KIND_BOUNDED ? 0 : s->is_factor ? term_sill * psill : psill;
+    }
+    cov->sill += term_sill;
+    return pool->failed ? spat_no_memory(err) : SPAT_OK;
+}

@@ -1,0 +1,42 @@
+/* The terms of a mean: a constant, a polynomial in the coordinates, and covariates. */
+#ifndef SPAT_MODEL_DRIFT_H
+#define SPAT_MODEL_DRIFT_H
+
+#include <stdbool.h>
+
+#include "spatial/points.h"
+
+#define SPAT_MAX_TERMS (10 + SPAT_MAX_COVARIATES)
+
+typedef struct {
+    size_t nterms; /* 0: the mean is known */
+    int degree, dim;
+    size_t ncovariates;
+    double meridian; /* NaN, or the longitude that the others are unwrapped about */
+    double scale;    /* brings the coordinates' differences near 1 */
+} spat_drift;
+
+/* A place where the drift is evaluated. */
+typedef struct {
+    double coords[3];
+    const double *covariates;
+} spat_place;
+
+spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree, spat_error *err);
+
+spat_place spat_place_of(const spat_points *pts, size_t i);
+
+/* The terms at a place, in differences from an origin among the data. That spans the same functions
+ * as raw powers, which would lose every digit far from zero. */
+void spat_drift_terms(const spat_drift *drift, const spat_place *origin, const spat_place *place,
+                      double *terms);
+
+/* The failure for a term that the earlier ones already span. */
+spat_status spat_drift_dependent(const spat_drift *drift, const spat_points *pts, size_t term,
+                                 spat_error *err);
+
+/* The values less their least-squares drift. */
+spat_status spat_drift_residuals(const spat_drift *drift, const spat_points *pts, double *residuals,
+                                 spat_error *err);
+
+#endif

@@ -1,0 +1,212 @@
+/* Equation numbers are Cressie's (1993), or Matérn's (1960) where marked M. Each formula is
+ * arranged to keep its digits at small h. */
+#include "model/family.h"
+
+#include <gsl/gsl_sf_bessel.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+/* 2.3.7 */
+static double linear(double h, double shape)
+{
+    (void)shape;
+    return h;
+}
+
+/* 2.3.8 */
+static double spherical(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? h * (1.5 - 0.5 * h * h) : 1;
+}
+
+/* 2.3.9 */
+static double exponential(double h, double shape)
+{
+    (void)shape;
+    return -expm1(-h);
+}
+
+/* 2.3.10 */
+static double rational_quadratic(double h, double shape)
+{
+    (void)shape;
+    return h * h / (1 + h * h);
+}
+
+/* 2.3.12 */
+static double power(double h, double exponent)
+{
+    return pow(h, exponent);
+}
+
+/* Section 2.5.1 */
+static double gaussian(double h, double shape)
+{
+    return exponential(h * h, shape);
+}
+
+static double cauchy(double h, double beta)
+{
+    return -expm1(-beta * log1p(h * h));
+}
+
+/* Section 2.5.2 */
+static double damped_cosine(double h, double frequency)
+{
+    double half = sin(frequency * h / 2);
+    return exponential(h, 0) + 2 * exp(-h) * half * half;
+}
+
+/* M 3.2.6, the overlap of two balls in 1, 2 and 5 dimensions; in 3 it is the spherical. */
+static double tent(double h, double shape)
+{
+    (void)shape;
+    return fmin(h, 1);
+}
+
+static double circular(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? M_2_PI * (h * sqrt((1 - h) * (1 + h)) + asin(h)) : 1;
+}
+
+static double pentaspherical(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? h * (1.875 - h * h * (1.25 - 0.375 * h * h)) : 1;
+}
+
+/* M 2.4.7 */
+static double matern(double h, double nu)
+{
+    if (h > 600)
+        return 1;
+    if (h < 1e-300 || nu * log(2 / h) > 400) /* K would overflow; the leading term is exact */
+        return nu > 1 ? h * h / (4 * (nu - 1)) : 0;
+    gsl_sf_result scaled;
+    if (gsl_sf_bessel_Knu_scaled_e(nu, h, &scaled))
+        return NAN;
+    return fmax(1 - 2 * pow(h / 2, nu) * scaled.val / tgamma(nu) * exp(-h), 0);
+}
+
+/* M 2.4.9 */
+static double whittle(double h, double shape)
+{
+    (void)shape;
+    return matern(h, 1);
+}
+
+/* M 2.4.11: 1 - k! (2 / h)^k J_k(h) */
+static double bessel(double h, double k)
+{
+    if (h * h < 16 * (k + 1)) {
+        double term = -1, sum = 0;
+        for (int i = 1; i < 30; i++) {
+            term *= -h * h / (4 * i * (k + i));
+            sum += term;
+        }
+        return sum;
+    }
+    if (k < 0) /* GSL wants an order of at least zero, so use the recurrence */
+        return 1 - (1 - bessel(h, k + 1)) +
+               h * h / (4 * (k + 1) * (k + 2)) * (1 - bessel(h, k + 2));
+    gsl_sf_result j;
+    if (gsl_sf_bessel_Jnu_e(k, h, &j) || isnan(j.val)) /* it divides 0 by 0 at some zeros */
+        gsl_sf_bessel_Jnu_e(k, h * (1 + 1e-15), &j);
+    return 1 - tgamma(k + 1) * pow(2 / h, k) * j.val;
+}
+
+/* 2.3.11 */
+static double wave(double h, double shape)
+{
+    (void)shape;
+    return h < 0.5 ? bessel(h, 0.5) : 1 - sin(h) / h;
+}
+
+static int in_1d(double shape)
+{
+    (void)shape;
+    return 1;
+}
+
+static int in_2d(double shape)
+{
+    (void)shape;
+    return 2;
+}
+
+static int in_3d(double shape)
+{
+    (void)shape;
+    return 3;
+}
+
+static int bessel_dimensions(double k)
+{
+    return (int)fmin(2 * k + 2, 3);
+}
+
+static int damped_cosine_dimensions(double frequency)
+{
+    return frequency > 1 ? 1 : frequency > 1 / sqrt(3) ? 2 : 3;
+}
+
+#define ALWAYS INFINITY
+#define NEVER NAN
+#define BOUNDED SPAT_KIND_BOUNDED
+#define UNBOUNDED SPAT_KIND_UNBOUNDED
+
+/* clang-format off */
+const spat_family spat_families[] = {
+    {"nug",  "nugget",         NULL,               SPAT_KIND_NUGGET, SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+    {"err",  "error",          NULL,               SPAT_KIND_ERROR,  SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+    {"sph",  "spherical",      spherical,          BOUNDED,   SPAT_FORM_SPH,    {0}, in_3d, ALWAYS, false},
+    {"exp",  "exponential",    exponential,        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, ALWAYS, false},
+    {"gau",  "gaussian",       gaussian,           BOUNDED,   SPAT_FORM_GAU,    {0}, in_3d, NEVER,  false},
+    {"mat",  "matern",         matern,             BOUNDED,   SPAT_FORM_TABLE,
+        {"nu", 0, 50, 0.05, 10}, in_3d, 0.5, false},
+    {"bes",  "whittle",        whittle,            BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false},
+    {"lin",  "linear",         linear,             UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false},
+    {"pow",  "power",          power,              UNBOUNDED, SPAT_FORM_TABLE,
+        {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false},
+    {"tent", "triangular",     tent,               BOUNDED,   SPAT_FORM_TENT,   {0}, in_1d, NEVER,  false},
+    {"cir",  "circular",       circular,           BOUNDED,   SPAT_FORM_SCALAR, {0}, in_2d, NEVER,  false},
+    {"pen",  "pentaspherical", pentaspherical,     BOUNDED,   SPAT_FORM_PEN,    {0}, in_3d, NEVER,  false},
+    {"rq",   "rational",       rational_quadratic, BOUNDED,   SPAT_FORM_RQ,     {0}, in_3d, NEVER,  false},
+    {"cau",  "cauchy",         cauchy,             BOUNDED,   SPAT_FORM_TABLE,
+        {"beta", 0, 50, 0.05, 20}, in_3d, NEVER, false},
+    {"hol",  "wave",           wave,               BOUNDED,   SPAT_FORM_SCALAR, {0}, in_3d, NEVER,  false},
+    {"jbes", "jbessel",        bessel,             BOUNDED,   SPAT_FORM_SCALAR,
+        {"order", -0.5 - 0x1p-53, 50, 0.5, 20}, bessel_dimensions, NEVER, false},
+    {"dcos", "dampedcosine",   damped_cosine,      BOUNDED,   SPAT_FORM_SCALAR,
+        {"frequency", 0, 1000, 0.01, 1}, damped_cosine_dimensions, NEVER, false},
+    {"sep",  "separable",      exponential,        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, NEVER,  true},
+};
+/* clang-format on */
+
+const size_t spat_nfamilies = sizeof spat_families / sizeof *spat_families;
+
+static bool is_named(const char *name, const char *text, size_t length)
+{
+    return strlen(name) == length && strncasecmp(name, text, length) == 0;
+}
+
+const spat_family *spat_family_named(const char *name, size_t length)
+{
+    for (const spat_family *f = spat_families; f < spat_families + spat_nfamilies; f++)
+        if (is_named(f->name, name, length) || is_named(f->long_name, name, length))
+            return f;
+    return NULL;
+}
+
+spat_form spat_family_form(const spat_family *family, double shape)
+{
+    if (family->semivariance != matern)
+        return family->form;
+    return shape == 0.5   ? SPAT_FORM_EXP
+           : shape == 1.5 ? SPAT_FORM_MAT32
+           : shape == 2.5 ? SPAT_FORM_MAT52
+                          : SPAT_FORM_TABLE;
+}

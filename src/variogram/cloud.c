@@ -1,0 +1,113 @@
+/* Every pair, one by one. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/report.h"
+#include "variogram/setup.h"
+
+enum { BATCH = 1 << 16 };
+
+typedef struct {
+    const spat_vgram_setup *setup;
+    const spat_direction *direction;
+    size_t row, point; /* whose later partners are being listed, and its place in its tile */
+    spat_cloud_pair *pairs;
+    size_t n;
+} cloud;
+
+static void add_partners(void *user, size_t tile, size_t other)
+{
+    cloud *c = user;
+    const spat_vgram_setup *s = c->setup;
+    const spat_pair_rule *rule = &c->direction->rule;
+    /* A copy of the value keeps the kernel from taking the two tiles for one, and halving them. */
+    spat_tile own = *spat_tiling_tile(s->tiling, tile);
+    const double value = own.value[c->point];
+    for (int d = 0; d < rule->dim; d++)
+        own.coord[d] += c->point;
+    own.value = &value;
+
+    const spat_tile *partners = spat_tiling_tile(s->tiling, other);
+    const size_t *rows = spat_tiling_rows(s->tiling, other);
+    spat_pair_row found;
+    s->kernels->pair_row(rule, &own, 0, partners, &found);
+    for (size_t j = 0; j < partners->n; j++) {
+        if (rows[j] <= c->row || found.d2[j] > rule->limits2[rule->nclasses])
+            continue;
+        double difference = value - partners->value[j];
+        c->pairs[c->n++] = (spat_cloud_pair){
+            found.dist[j],
+            s->opts.covariogram ? found.statistic[j] : difference * difference / 2,
+            sqrt(fabs(difference)),
+            c->direction->azimuth,
+            c->direction->dip,
+            {(double)spat_points_line(s->pts, c->row), (double)spat_points_line(s->pts, rows[j])}};
+    }
+}
+
+static int by_second_line(const void *left, const void *right)
+{
+    double a = ((const spat_cloud_pair *)left)->line[1],
+           b = ((const spat_cloud_pair *)right)->line[1];
+    return (a > b) - (a < b);
+}
+
+/* slots[row] is one more than the point's number among all the tiles' slots, or 0 if it has none.
+ */
+static spat_status list_direction(cloud *c, const size_t *slots, spat_cloud_sink sink, void *user,
+                                  spat_error *err)
+{
+    const spat_vgram_setup *s = c->setup;
+    spat_pair_walk walk = spat_vgram_walk(c->direction, add_partners, c);
+    spat_status st = SPAT_OK;
+    for (c->row = 0; st == SPAT_OK && c->row < s->pts->n; c->row++) {
+        size_t before = c->n, slot = slots[c->row];
+        if (slot) {
+            c->point = (slot - 1) % SPAT_TILE;
+            spat_walk_around(s->tiling, (slot - 1) / SPAT_TILE, c->point, &walk);
+            qsort(c->pairs + before, c->n - before, sizeof *c->pairs, by_second_line);
+        }
+        if (c->n >= BATCH || c->row + 1 == s->pts->n) {
+            st = sink(user, c->pairs, c->n, err);
+            c->n = 0;
+            spat_progress(&s->ctx,
+                          (double)((size_t)(c->direction - s->directions) * s->pts->n + c->row),
+                          (double)(s->ndirections * s->pts->n));
+        }
+    }
+    return st;
+}
+
+static spat_status list_pairs(spat_vgram_setup *s, spat_cloud_sink sink, void *user,
+                              spat_error *err)
+{
+    if (s->opts.estimator == SPAT_VGRAM_SLOPE || s->opts.boxes)
+        return spat_fail(err, SPAT_EOPTION,
+                         "--cloud goes with neither --estimator slope nor --boxes");
+    cloud c = {.setup = s, .pairs = SPAT_RAW(&s->pool, spat_cloud_pair, BATCH + s->pts->n)};
+    size_t *slots = SPAT_NEW(&s->pool, size_t, s->pts->n);
+    if (s->pool.failed)
+        return spat_no_memory(err);
+    for (size_t tile = 0; tile < spat_tiling_size(s->tiling); tile++)
+        for (size_t i = 0; i < spat_tiling_tile(s->tiling, tile)->n; i++)
+            slots[spat_tiling_rows(s->tiling, tile)[i]] = tile * SPAT_TILE + i + 1;
+
+    spat_status st = SPAT_OK;
+    for (size_t d = 0; st == SPAT_OK && d < s->ndirections; d++) {
+        c.direction = &s->directions[d];
+        st = list_direction(&c, slots, sink, user, err);
+    }
+    return st;
+}
+
+spat_status spat_vgram_cloud(const spat_points *pts, const spat_vgram_opts *opts,
+                             const spat_context *ctx, spat_cloud_sink sink, void *user,
+                             spat_error *err)
+{
+    spat_vgram_setup s;
+    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
+    if (st == SPAT_OK)
+        st = list_pairs(&s, sink, user, err);
+    spat_pool_release(&s.pool);
+    return st;
+}

@@ -1,0 +1,77 @@
+/* What a user should know about a fitted parameter before trusting it. */
+#include <math.h>
+#include <string.h>
+
+#include "core/linalg.h"
+#include "core/report.h"
+#include "variogram/criterion.h"
+
+static bool on_bound(const spat_criterion *c, const double *x, size_t j)
+{
+    double near = j < c->nsills ? 0 : 1e-3;
+    return x[j] <= c->lower[j] + near || x[j] >= c->upper[j] - near;
+}
+
+static const char *meaning_of_bound(spat_param param, bool upper)
+{
+    if (param == SPAT_RANGE)
+        return upper ? "; the variogram reaches no sill, so remove a trend or try lin or pow"
+                     : "; the structure is only a nugget at these lags";
+    if (param == SPAT_RATIO && upper)
+        return "; the range is no shorter across the azimuth than along it";
+    return "";
+}
+
+/* The length of the part of column j of the Jacobian that the other free columns cannot make. */
+static double own_effect(const spat_criterion *c, const double *x, const double *jacobian, size_t j)
+{
+    size_t m = c->nclasses, p = 0;
+    double *columns = c->work + (c->nunknowns + 2) * m, r[SPAT_MAX_UNKNOWNS * SPAT_MAX_UNKNOWNS];
+    for (size_t other = 0; other < c->nunknowns; other++)
+        if (other != j && !on_bound(c, x, other))
+            memcpy(columns + m * p++, jacobian + m * other, m * sizeof *columns);
+    memcpy(columns + m * p++, jacobian + m * j, m * sizeof *columns);
+    spat_orthonormalise(m, p, columns, r);
+    return r[p * p - 1];
+}
+
+/* An unknown is undetermined if changing it by 1, which is by the whole height of the variogram, a
+ * factor e or a right angle, moves the curve by next to nothing, or by less than half the scatter.
+ */
+static double least_effect(const spat_criterion *c, double sum)
+{
+    double weights2 = 0;
+    for (size_t i = 0; i < c->nclasses; i++)
+        weights2 += c->classes[i].weight * c->classes[i].weight;
+    double scatter = sqrt(sum / (double)spat_max(c->nclasses - c->nunknowns, 1));
+    return fmax(1e-5 * sqrt(weights2), scatter / 2);
+}
+
+void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spat_context *ctx)
+{
+    const spat_model fitted = c->model;
+    spat_least_squares problem = spat_criterion_problem(c);
+    const double *jacobian = spat_jacobian(&problem, x);
+    double least = least_effect(c, sum);
+    char undetermined[400] = "";
+
+    for (size_t j = 0; j < c->nunknowns; j++) {
+        const spat_unknown *u = &c->unknowns[j];
+        const spat_structure *s = &fitted.structures[u->structure];
+        const char *name = spat_family_param_name(s->family, u->param);
+        bool upper = x[j] > (c->lower[j] + c->upper[j]) / 2;
+        if (on_bound(c, x, j) && (j < c->nsills || s->param[SPAT_PSILL] > 0))
+            spat_note(ctx, SPAT_WARNING, "the %s of %s ended on its %s bound, %.6g%s", name,
+                      s->family->name, upper ? "upper" : "lower", s->param[u->param],
+                      meaning_of_bound(u->param, upper));
+        else if (on_bound(c, x, j) || !(own_effect(c, x, jacobian, j) > least))
+            spat_append(undetermined, sizeof undetermined, "%sthe %s of %s",
+                        *undetermined ? ", " : "", name, s->family->name);
+    }
+    if (*undetermined)
+        spat_note(ctx, SPAT_WARNING,
+                  "the variogram does not determine %s: very different values fit as well; hold a "
+                  "parameter fixed, or use a simpler model or other lags",
+                  undetermined);
+    c->model = fitted;
+}

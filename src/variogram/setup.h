@@ -1,0 +1,71 @@
+/* What every form of sample variogram starts from: classes, directions, values and tiles. */
+#ifndef SPAT_VARIOGRAM_SETUP_H
+#define SPAT_VARIOGRAM_SETUP_H
+
+#include "geom/tiles.h"
+#include "kernel/kernel.h"
+#include "spatial/variogram.h"
+
+typedef struct {
+    double azimuth, dip; /* NaN where not asked for */
+    spat_cone cone;
+    spat_pair_rule rule;
+} spat_direction;
+
+typedef struct {
+    const spat_points *pts;
+    spat_vgram_opts opts;
+    spat_context ctx;
+    const spat_kernels *kernels;
+    spat_pool pool;
+
+    size_t nclasses;
+    double *breaks; /* the upper limit of each class */
+    double slack;
+    size_t ndirections; /* at least 1 */
+    spat_direction *directions;
+    const double *value; /* after any drift or centre is taken off */
+    double variance;     /* about that centre, for a covariogram */
+    spat_tiling *tiling;
+} spat_vgram_setup;
+
+/* Release setup->pool afterwards, whatever the outcome. */
+spat_status spat_vgram_prepare(spat_vgram_setup *setup, const spat_points *pts,
+                               const spat_vgram_opts *opts, const spat_context *ctx,
+                               spat_error *err);
+
+/* A walk over the pairs of a direction, out to the cutoff. */
+spat_pair_walk spat_vgram_walk(const spat_direction *direction,
+                               void (*visit)(void *user, size_t tile, size_t other), void *user);
+
+typedef struct {
+    double count, dist, statistic;
+} spat_pair_totals;
+
+/* Adds the pairs of two tiles to sums that are laid out as the kernel's, with `lanes` lanes. */
+typedef struct {
+    size_t nslots, lanes;
+    double upper2;
+    void (*add)(const void *user, const spat_pair_rule *rule, const spat_tile *a,
+                const spat_tile *b, double *sums);
+    const void *user;
+} spat_summation;
+
+/* Sums over all pairs, in parallel and in a fixed order: nslots totals for each direction. The
+ * setup's pool owns them. NULL if memory ran out. */
+spat_pair_totals *spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *how);
+
+/* The estimate from a class's totals; NaN but for np if it is empty. */
+spat_lag spat_vgram_lag(const spat_vgram_setup *setup, const spat_direction *direction,
+                        spat_pair_totals totals);
+
+/* Eq. 2.4.12, from the mean or median of np root differences. */
+double spat_robust_gamma(double root, double np);
+
+/* Completes the median estimate and the boxes of nclasses lags for each direction. */
+spat_status spat_vgram_quantiles(const spat_vgram_setup *setup, spat_lag *lags, spat_error *err);
+
+/* The slope estimator, which has its own lags. */
+spat_status spat_vgram_slope(const spat_vgram_setup *setup, spat_vgram *out, spat_error *err);
+
+#endif
