@@ -1,0 +1,72 @@
+/* The front end that every tool shares: the command line, messages, input and output. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "core/report.h"
+#include "option.h"
+#include "progress.h"
+#include "spatial/spatial.h"
+
+#define CLI_MAX_GROUPS 16
+#define CLI_MAX_OPTIONS 96
+
+typedef struct {
+    const char *name;
+    const char *purpose; /* a few lines for the top of --help */
+    const char *example;
+    bool reads_points;
+    bool writes_grids;
+} cli_tool;
+
+typedef struct {
+    const cli_tool *tool;
+    cli_group groups[CLI_MAX_GROUPS];
+    size_t ngroups;
+    const cli_option *given[CLI_MAX_OPTIONS];
+    size_t ngiven;
+
+    const char *path; /* FILE, or NULL */
+    spat_table_opts table;
+    spat_column_opts columns;
+    spat_write_opts output;
+    cli_texts na;
+    bool lonlat, quiet, verbose, help, help_roff, version;
+    cli_progress progress;
+
+    spat_context ctx;
+    spat_error err;
+    spat_writer *writer; /* once it is open */
+} cli;
+
+/* Runs a tool, and returns its exit status. `groups` are its own options, ending in a zeroed one;
+ * they may point into *c, which must be zeroed. `run` does the work. */
+int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, char **argv,
+             spat_status (*run)(cli *c, void *args), void *args);
+
+bool cli_given(const cli *c, const char *name);
+
+/* Fails if more than one of the options, named with blanks between, was given. */
+spat_status cli_at_most_one(cli *c, const char *names);
+
+#define cli_usage_error(c, ...) spat_fail(&(c)->err, SPAT_EOPTION, __VA_ARGS__)
+
+/* --skip, --delimiter and --decimal-comma describe the main FILE alone; --na holds for all. */
+spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **out);
+
+/* With `like` NULL, by the column options. */
+spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
+                             spat_dataset **out);
+
+/* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
+spat_status cli_open_output(cli *c, const spat_grid *grid);
+
+/* Columns for the coordinates of a dataset's rows, in their own text. rows NULL: all, in order. */
+typedef struct {
+    const spat_dataset *dataset;
+    const size_t *rows;
+} cli_rows;
+spat_column cli_dataset_column(const cli_rows *rows, int field);
+
+void cli_print_help(const cli *c, bool as_roff);
+
+#endif

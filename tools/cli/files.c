@@ -1,0 +1,38 @@
+/* A tool's input and output. */
+#include "cli.h"
+
+spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **out)
+{
+    const spat_table_opts marks = {.na = c->table.na, .nna = c->table.nna};
+    return spat_table_open(path, is_main ? &c->table : &marks, &c->ctx, out, &c->err);
+}
+
+spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like, spat_dataset **out)
+{
+    spat_table *table;
+    *out = NULL;
+    spat_status st = cli_open_table(c, path, !like, &table);
+    if (st == SPAT_OK)
+        st = spat_dataset_read(table, &c->columns, like, &c->ctx, out, &c->err);
+    spat_table_close(table);
+    return st;
+}
+
+spat_status cli_open_output(cli *c, const spat_grid *grid)
+{
+    return spat_writer_open(&c->output, grid, &c->ctx, &c->writer, &c->err);
+}
+
+static const char *dataset_text(const void *owner, size_t row, size_t field)
+{
+    const cli_rows *rows = owner;
+    return spat_dataset_text(rows->dataset, rows->rows ? rows->rows[row] : row, (int)field);
+}
+
+spat_column cli_dataset_column(const cli_rows *rows, int field)
+{
+    return (spat_column){.name = spat_dataset_name(rows->dataset, field),
+                         .text = dataset_text,
+                         .owner = rows,
+                         .index = (size_t)field};
+}

@@ -1,0 +1,50 @@
+/* Targets from --grid, --at or --point, a batch at a time, with the columns that describe them. */
+#ifndef CLI_TARGETS_H
+#define CLI_TARGETS_H
+
+#include "cli.h"
+#include "core/memory.h"
+
+#define CLI_BATCH SPAT_BATCH_ROWS /* the most targets in one */
+
+typedef struct {
+    spat_grid grid;
+    const char *at;
+    cli_texts points;
+
+    spat_points sites;    /* the batch */
+    spat_column *columns; /* of the batch, with room for CLI_RESULT_COLUMNS more */
+    size_t ncolumns;
+
+    spat_pool pool;
+    bool on_grid;
+    size_t total, done;
+    int covariate_axes[SPAT_MAX_COVARIATES]; /* without a file, covariates must be coordinates */
+    spat_table *table;
+    spat_site_reader *reader;
+} cli_targets;
+
+#define CLI_RESULT_COLUMNS 12
+
+extern const cli_option cli_target_options[];
+
+bool cli_targets_given(const cli *c);
+
+/* Prepares the targets for this data, and opens the output to suit. Close them whatever happens. */
+spat_status cli_targets_open(cli *c, cli_targets *targets, const spat_dataset *data);
+void cli_targets_close(cli_targets *targets);
+
+/* Calls `each` on every batch, and once on an empty one if there is no other. */
+spat_status cli_targets_each(cli *c, cli_targets *targets,
+                             spat_status (*each)(cli *c, cli_targets *targets, void *user),
+                             void *user);
+
+/* Writes the batch's columns, and the results after them. */
+spat_status cli_targets_write(cli *c, cli_targets *targets, const spat_column *results,
+                              size_t nresults);
+
+/* Renames the leading columns that share a name with a later one, by adding "_in". */
+spat_status cli_rename_clashes(cli *c, spat_column *columns, size_t nleading, size_t n,
+                               spat_pool *pool);
+
+#endif

@@ -1,0 +1,195 @@
+/* vgram: the sample variogram. */
+#include "cli/cli.h"
+#include "core/memory.h"
+
+typedef struct {
+    spat_vgram_opts opts;
+    cli_reals breaks, azimuths, dips;
+    const char *covariates, *by;
+    bool cloud, map;
+} arguments;
+
+#define AT(field) offsetof(arguments, field)
+
+/* clang-format off */
+static const cli_option class_options[] = {
+    {"cutoff", 0, CLI_POSITIVE, AT(opts.cutoff), "DIST", "ignore pairs farther apart [a third of the diagonal]"},
+    {"lags", 0, CLI_COUNT, AT(opts.nlags), "N", "number of classes [15]"},
+    {"width", 0, CLI_POSITIVE, AT(opts.width), "DIST", "width of a class [cutoff/lags]"},
+    {"breaks", 0, CLI_REALS, AT(breaks), "LIST", "upper limits of the classes; the first starts at 0"},
+    {0}};
+
+static const cli_option direction_options[] = {
+    {"azimuth", 0, CLI_REALS, AT(azimuths), "LIST", "degrees clockwise from north"},
+    {"dip", 0, CLI_REALS, AT(dips), "LIST", "in 3-D, degrees above the horizontal [0]"},
+    {"tolerance", 0, CLI_REAL, AT(opts.tolerance), "DEG",
+     "angle either side [90 over the number of azimuths; 22.5 for one]"},
+    {"bandwidth", 0, CLI_POSITIVE, AT(opts.bandwidth), "DIST", "greatest distance from the direction's axis"},
+    {0}};
+
+static const cli_option estimate_options[] = {
+    {"estimator", 0, CLI_CHOICE, AT(opts.estimator), "classical|robust|median|slope",
+     "robust is that of Cressie and Hawkins [classical]"},
+    {"trend", 0, CLI_CHOICE, AT(opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
+    {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "use residuals from these columns"},
+    {"by", 0, CLI_TEXT, AT(by), "COLS", "pool the pairs that lie within one group"},
+    {"covariogram", 0, CLI_FLAG, AT(opts.covariogram), NULL, "put the covariance in gamma, and add correlation"},
+    {"centre", 0, CLI_CHOICE, AT(opts.centre), "mean|median", "what the covariogram is taken about [mean]"},
+    {"cloud", 0, CLI_FLAG, AT(cloud), NULL, "a row for each pair"},
+    {"boxes", 0, CLI_FLAG, AT(opts.boxes), NULL, "add the five-number summary of each class's cloud"},
+    {"map", 0, CLI_FLAG, AT(map), NULL, "a row for each cell of a grid of lag vectors"},
+    {0}};
+/* clang-format on */
+
+static const cli_tool tool = {
+    "vgram",
+    "Write the sample semivariogram (gamma, not 2 gamma) of a table of measurements,\n"
+    "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n",
+    "vgram --estimator robust --azimuth 0,90 data/coalash.csv", true, true};
+
+enum { MOST_COLUMNS = 16 };
+
+#define FIELD(label, rows, field, ndigits) \
+    ((spat_column){                        \
+        .name = (label), .number = &(rows)->field, .stride = sizeof *(rows), .digits = (ndigits)})
+
+typedef struct {
+    cli *c;
+    const spat_vgram_opts *opts;
+} cloud_output;
+
+static const char *one_pair(const void *owner, size_t row, size_t index)
+{
+    (void)owner, (void)row, (void)index;
+    return "1";
+}
+
+static spat_status write_cloud(void *user, const spat_cloud_pair *pairs, size_t n, spat_error *err)
+{
+    const cloud_output *out = user;
+    spat_column columns[MOST_COLUMNS] = {{.name = "np", .text = one_pair},
+                                         FIELD("dist", pairs, dist, 0),
+                                         FIELD("gamma", pairs, gamma, 0)};
+    size_t width = 3;
+    if (out->opts->nazimuths || out->opts->ndips)
+        columns[width++] = FIELD("azimuth", pairs, azimuth, SPAT_EXACT_DIGITS);
+    if (out->opts->ndips)
+        columns[width++] = FIELD("dip", pairs, dip, SPAT_EXACT_DIGITS);
+    columns[width++] = FIELD("root", pairs, root, 0);
+    columns[width++] = FIELD("line1", pairs, line[0], SPAT_EXACT_DIGITS);
+    columns[width++] = FIELD("line2", pairs, line[1], SPAT_EXACT_DIGITS);
+    return spat_writer_rows(out->c->writer, columns, width, n, err);
+}
+
+static size_t lag_columns(const spat_vgram *vg, const spat_vgram_opts *opts, double *correlations,
+                          spat_column *columns)
+{
+    static const char *const box_names[] = {"min", "q1", "median", "q3", "max"};
+    size_t width = 0;
+    columns[width++] = FIELD("np", vg->lags, np, SPAT_EXACT_DIGITS);
+    columns[width++] = FIELD("dist", vg->lags, dist, 0);
+    columns[width++] = FIELD("gamma", vg->lags, gamma, 0);
+    if (vg->has_azimuth)
+        columns[width++] = FIELD("azimuth", vg->lags, azimuth, SPAT_EXACT_DIGITS);
+    if (vg->has_dip)
+        columns[width++] = FIELD("dip", vg->lags, dip, SPAT_EXACT_DIGITS);
+    for (size_t i = 0; opts->boxes && i < 5; i++)
+        columns[width++] = FIELD(box_names[i], vg->lags, box[i], 0);
+    for (size_t i = 0; opts->covariogram && i < vg->n; i++)
+        correlations[i] = vg->lags[i].gamma / vg->variance;
+    if (opts->covariogram)
+        columns[width++] = (spat_column){.name = "correlation", .number = correlations};
+    return width;
+}
+
+static void flip_rows(spat_vgram *map, const spat_grid *cells)
+{
+    for (size_t i = 0, nx = cells->count[0]; i < nx * (cells->count[1] / 2); i++) {
+        spat_lag *south = &map->lags[i], *north = &map->lags[map->n - nx * (i / nx + 1) + i % nx];
+        spat_lag swapped = *south;
+        *south = *north;
+        *north = swapped;
+    }
+}
+
+/* cells is NULL unless the variogram is a map. */
+static spat_status write_lags(cli *c, spat_vgram *vg, const spat_vgram_opts *opts,
+                              const spat_grid *cells)
+{
+    static const char *const lag_names[] = {"dx", "dy", "dz"};
+    spat_pool pool = {0};
+    double *correlations = SPAT_RAW(&pool, double, vg->n), *lags[3];
+    for (int d = 0; cells && d < cells->dim; d++)
+        lags[d] = SPAT_RAW(&pool, double, vg->n);
+    spat_status st = pool.failed ? spat_no_memory(&c->err)
+                     : cells     ? cli_open_output(c, cells)
+                                 : SPAT_OK;
+    if (st == SPAT_OK) {
+        if (spat_writer_north_first(c->writer))
+            flip_rows(vg, cells);
+        spat_column columns[MOST_COLUMNS];
+        size_t width = lag_columns(vg, opts, correlations, columns);
+        for (size_t i = 0; i < width; i++)
+            columns[i].is_layer = c->output.layer || i == 2;
+        for (int d = 0; cells && d < cells->dim; d++)
+            columns[width++] =
+                (spat_column){.name = lag_names[d], .number = lags[d], .digits = SPAT_EXACT_DIGITS};
+        if (cells)
+            spat_grid_nodes(cells, false, 0, vg->n, lags);
+        st = spat_writer_rows(c->writer, columns, width, vg->n, &c->err);
+    }
+    spat_pool_release(&pool);
+    return st;
+}
+
+static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
+{
+    spat_status st = a->map ? SPAT_OK : cli_open_output(c, NULL);
+    if (st != SPAT_OK)
+        return st;
+    if (a->cloud)
+        return spat_vgram_cloud(pts, &a->opts, &c->ctx, write_cloud, &(cloud_output){c, &a->opts},
+                                &c->err);
+    spat_vgram vg;
+    spat_grid cells;
+    st = a->map ? spat_vgram_map(pts, &a->opts, &c->ctx, &cells, &vg, &c->err)
+                : spat_vgram_compute(pts, &a->opts, &c->ctx, &vg, &c->err);
+    if (st == SPAT_OK)
+        st = write_lags(c, &vg, &a->opts, a->map ? &cells : NULL);
+    spat_vgram_free(&vg);
+    return st;
+}
+
+static spat_status run(cli *c, void *args)
+{
+    arguments *a = args;
+    a->opts.breaks = a->breaks.items;
+    a->opts.nbreaks = a->breaks.n;
+    a->opts.azimuths = a->azimuths.items;
+    a->opts.nazimuths = a->azimuths.n;
+    a->opts.dips = a->dips.items;
+    a->opts.ndips = a->dips.n;
+    a->opts.has_tolerance = cli_given(c, "tolerance");
+    c->columns.covariates = a->covariates;
+    c->columns.groups = a->by;
+
+    spat_dataset *data = NULL;
+    spat_status st = cli_at_most_one(c, "cloud map boxes");
+    if (st == SPAT_OK)
+        st = cli_read_dataset(c, c->path, NULL, &data);
+    if (st == SPAT_OK)
+        st = compute(c, a, spat_dataset_points(data));
+    spat_dataset_free(data);
+    return st;
+}
+
+int main(int argc, char **argv)
+{
+    cli c = {0};
+    arguments a = {0};
+    const cli_group groups[] = {{"Distance classes", class_options, &a},
+                                {"Directions (all together by default)", direction_options, &a},
+                                {"What is estimated", estimate_options, &a},
+                                {0}};
+    return cli_main(&c, &tool, groups, argc, argv, run, &a);
+}
