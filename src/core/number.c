@@ -1,5 +1,6 @@
 #include "core/number.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -138,18 +139,27 @@ static decimal round_to_digits(double value, int ndigits)
     return d;
 }
 
-/* Splits a number below 10^8 into halves, quarters and digits, side by side in one word. */
-static void spell_eight(char *out, uint64_t number)
+/* The digits of a number below 10^8, one to a byte from the lowest. It is split into halves,
+ * quarters and digits side by side in the one word. */
+static inline uint64_t eight_digits(uint64_t number)
 {
     uint64_t halves = number / 10000 | number % 10000 << 32;
     uint64_t hundreds = (halves * 10486 >> 20) & 0x7f0000007fU;
     uint64_t quarters = hundreds | (halves - 100 * hundreds) << 16;
     uint64_t tens = (quarters * 103 >> 10) & 0x000f000f000f000fU;
-    uint64_t word = (tens | (quarters - 10 * tens) << 8) + 0x3030303030303030U;
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    memcpy(out, &word, sizeof word);
+    return tens | (quarters - 10 * tens) << 8;
+}
+
+/* Writes a 17-digit number, and returns how many digits are left without its trailing zeros. */
+static int spell_digits(char *out, uint64_t number)
+{
+    const uint64_t zeros = 0x3030303030303030U, unit = 100000000;
+    uint64_t middle = eight_digits(number / unit % unit), last = eight_digits(number % unit);
+    const uint64_t words[2] = {htole64(middle + zeros), htole64(last + zeros)};
+    *out = (char)('0' + number / unit / unit);
+    memcpy(out + 1, &words[0], 8);
+    memcpy(out + 9, &words[1], 8);
+    return last ? 17 - __builtin_clzll(last) / 8 : middle ? 9 - __builtin_clzll(middle) / 8 : 1;
 }
 
 static char *spell_exponent(char *out, int exponent)
@@ -166,7 +176,6 @@ static char *spell_exponent(char *out, int exponent)
 
 char *spat_format_number(char *out, double value, int digits)
 {
-    enum { MOST = 17, COPY = 24 }; /* copies of a fixed length are the fast ones */
     if (value == 0) {
         *out = '0';
         return out + 1;
@@ -175,25 +184,19 @@ char *spat_format_number(char *out, double value, int digits)
     out += value < 0;
 
     decimal d = round_to_digits(fabs(value), digits);
-    char spelled[MOST + COPY] = {(char)('0' + d.digits / 10000000000000000U)};
-    spell_eight(spelled + 1, d.digits / 100000000 % 100000000);
-    spell_eight(spelled + 9, d.digits % 100000000);
-    const char *first = spelled + MOST - digits;
-    int kept = digits;
-    while (first[kept - 1] == '0')
-        kept--;
-
+    uint64_t padded = d.digits * (uint64_t)(int64_t)spat_power_of_ten[17 - digits];
     bool scientific = d.exponent < -4 || d.exponent >= digits;
     if (!scientific && d.exponent < 0) {
         memset(out, '0', 8);
         out[1] = '.';
-        memcpy(out + 1 - d.exponent, first, COPY);
-        return out + 1 - d.exponent + kept;
+        out += 1 - d.exponent;
+        return out + spell_digits(out, padded);
     }
-    int whole = scientific ? 1 : d.exponent + 1;
-    memcpy(out, first, COPY);
-    out[whole] = '.';
-    memcpy(out + whole + 1, first + whole, COPY);
+    int whole = scientific ? 1 : d.exponent + 1, kept = spell_digits(out + 1, padded);
+    for (int i = 0; i < whole; i++) { /* carries the point to its place */
+        out[i] = out[i + 1];
+        out[i + 1] = '.';
+    }
     out += kept > whole ? kept + 1 : whole;
     return scientific ? spell_exponent(out, d.exponent) : out;
 }

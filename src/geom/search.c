@@ -140,9 +140,10 @@ static bool loses_tie(const spat_search *search, size_t position, size_t other)
 }
 
 /* Keeps the k nearest of at least k entries, in their order, and returns the last one's key. */
-static double keep_nearest(const spat_search *search, shortlist *list, size_t k)
+static double keep_nearest(const spat_searcher *s, shortlist *list, size_t k)
 {
-    double *keys = list->keys, kth = search->kernels->kth_least(keys, list->n, k);
+    const spat_search *search = s->search;
+    double *keys = list->keys, kth = search->kernels->kth_least(keys, list->n, k, s->last_kth);
     size_t *ids = list->ids, kept = 0;
     for (size_t i = 0; i < list->n; i++) {
         double key = keys[i];
@@ -215,7 +216,7 @@ static bool search_cache_within(spat_searcher *s, double bound2)
             s->last_kth = search->reach2;
         return saw_all;
     }
-    s->last_kth = keep_nearest(search, &s->found, search->rule.nmax);
+    s->last_kth = keep_nearest(s, &s->found, search->rule.nmax);
     return saw_all || s->last_kth * TIED < bound2;
 }
 
@@ -252,7 +253,7 @@ static void descend(descent *d, spat_node node, double gap2)
                              list->ids + before);
         screen(s, d->sector, before);
         if (list->n >= (before < d->k ? d->k : d->k + d->k / 2 + 1))
-            d->bound2 = fmin(d->bound2, keep_nearest(search, list, d->k) * TIED);
+            d->bound2 = fmin(d->bound2, keep_nearest(s, list, d->k) * TIED);
         return;
     }
     spat_node children[2] = {spat_node_left(node), spat_node_right(node)};
@@ -268,7 +269,7 @@ static void search_tree(spat_searcher *s, const spat_sector *sector, size_t k)
     descent d = {s, sector, spat_point_box(s->target), k, s->search->reach2};
     s->found.n = 0;
     descend(&d, spat_kdtree_root(&s->search->tree), 0);
-    s->last_kth = s->found.n >= k ? keep_nearest(s->search, &s->found, k) : s->search->reach2;
+    s->last_kth = s->found.n >= k ? keep_nearest(s, &s->found, k) : s->search->reach2;
 }
 
 static shortlist *search_sectors(spat_searcher *s)
@@ -286,7 +287,7 @@ static shortlist *search_sectors(spat_searcher *s)
         pooled->n += s->found.n;
     }
     if (pooled->n > nmax)
-        keep_nearest(search, pooled, nmax);
+        keep_nearest(s, pooled, nmax);
     return pooled;
 }
 

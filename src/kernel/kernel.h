@@ -48,8 +48,9 @@ typedef struct {
      * lists need room for all candidates, and a vector more. */
     size_t (*within)(const spat_candidates *candidates, const double target[3], double bound2,
                      double *keys, size_t *ids);
-    /* The k-th least of n keys, for 1 <= k <= n. It may write on a vector past them. */
-    double (*kth_least)(double *keys, size_t n, size_t k);
+    /* The k-th least of n keys, for 1 <= k <= n. A good guess makes it faster. It may write
+     * on a vector past the keys. */
+    double (*kth_least)(double *keys, size_t n, size_t k, double guess);
 } spat_kernels;
 
 const spat_kernels *spat_kernels_select(spat_isa cap);

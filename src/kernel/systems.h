@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define SPAT_ROW_BLOCK 4 /* rows that the factorisation takes at a time */
+#define SPAT_ROW_BLOCK 4       /* rows that the factorisation takes at a time */
+#define SPAT_MOST_IN_LANES 256 /* neighbours; a larger batch leaves the cache, and LAPACK wins */
 
 /* Every array is of vectors: entry i of lane l is at [i * lanes + l]. */
 typedef struct {
@@ -35,16 +36,9 @@ typedef struct {
     double *estimable; /* 0 where the neighbours do not determine the drift at the target */
 } spat_systems;
 
-/* Where row i of the triangle starts; each is as long as the last of its block. */
-static inline size_t spat_row_start(size_t i)
-{
-    size_t block = i / SPAT_ROW_BLOCK;
-    return SPAT_ROW_BLOCK * (block + 1) * (SPAT_ROW_BLOCK * block / 2 + i % SPAT_ROW_BLOCK);
-}
-
 static inline size_t spat_systems_work(size_t n)
 {
-    return spat_row_start(n) + 2 * n;
+    return n * (n - 1) / 2 + 3 * n;
 }
 
 #endif

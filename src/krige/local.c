@@ -9,10 +9,7 @@
 #include "geom/points.h"
 #include "krige/kriger.h"
 
-enum {
-    TARGETS_PER_TASK = 512,
-    MOST_IN_LANES = 256 /* a larger batch leaves the cache, and LAPACK is then the faster */
-};
+enum { TARGETS_PER_TASK = 512 };
 
 typedef struct spat_lanes {
     spat_systems systems;
@@ -32,7 +29,7 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
 {
     const spat_field *field = &k->field;
     size_t width = field->kernels->lanes, nnodes = field->support.nnodes;
-    size_t n = spat_round_up(spat_min(k->search.rule.nmax, MOST_IN_LANES), SPAT_ROW_BLOCK);
+    size_t n = spat_round_up(spat_min(k->search.rule.nmax, SPAT_MOST_IN_LANES), SPAT_ROW_BLOCK);
     spat_lanes *lanes = SPAT_NEW(pool, spat_lanes, 1);
     double *results = SPAT_NEW(pool, double, 6 * width);
     if (pool->failed)

@@ -14,7 +14,7 @@
 
 #include "krige/field.h"
 
-#define SPAT_TARGET_BLOCK 256 /* the most targets for one call */
+#define SPAT_TARGET_BLOCK 384 /* the most targets for one call */
 
 typedef struct {
     const spat_field *field;

@@ -64,7 +64,8 @@ void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spa
             spat_note(ctx, SPAT_WARNING, "the %s of %s ended on its %s bound, %.6g%s", name,
                       s->family->name, upper ? "upper" : "lower", s->param[u->param],
                       meaning_of_bound(u->param, upper));
-        else if (on_bound(c, x, j) || !(own_effect(c, x, jacobian, j) > least))
+        else if (on_bound(c, x, j) ||
+                 !(own_effect(c, x, jacobian, j) * (j < c->nsills ? fmax(x[j], 1) : 1) > least))
             spat_append(undetermined, sizeof undetermined, "%sthe %s of %s",
                         *undetermined ? ", " : "", name, s->family->name);
     }

@@ -3,49 +3,62 @@
 #include "core/memory.h"
 #include "kernel/vector/exports.h"
 
-enum { RUN = 64 }; /* vectors */
+enum { RUN = SPAT_MOST_IN_LANES }; /* vectors */
 
+/* The n lags from each site of a span to the first `width` of the others, or with a width of 0, to
+ * as many as its own number. */
 typedef struct {
-    const vec *site, *sites[3];
-    size_t n;
+    const vec *sites[3], *others[3];
+    size_t first, end, width, n;
 } lags;
 
-INLINE void lag_at(const lags *run, size_t j, int dim, vec lag[3])
+typedef enum { PLAIN, ON_SPHERE, TURNED, CITY_BLOCK } metric;
+
+INLINE vec scaled_length2(metric how, const spat_covariance_part *part, double sphere_radius,
+                          const vec lag[3], int dim)
 {
-    lag[0] = lag[1] = lag[2] = splat(0);
+    if (how == PLAIN || how == ON_SPHERE) {
+        vec d2 = length2(lag, dim), stretch = splat(1);
+        if (how == ON_SPHERE)
+            stretch = arc_over_chord(d2, sphere_radius);
+        return d2 * (stretch * stretch * part->scale2);
+    }
+    vec turned[3] = {{0}};
     UNROLL
     for (int d = 0; d < dim; d++)
-        lag[d] = run->sites[d][j] - run->site[d];
+        turned[d] = component(part->map[d], lag, dim);
+    vec walk = vabs(turned[0]) + vabs(turned[1]) + vabs(turned[2]);
+    if (how == CITY_BLOCK)
+        return walk * walk;
+    return length2(turned, dim);
 }
 
-INLINE void scaled_distances(const spat_covariance_part *part, double sphere_radius, lags run,
-                             int dim, vec *restrict u)
+INLINE void measure(metric how, const spat_covariance_part *part, double sphere_radius, lags run,
+                    int dim, vec *restrict u)
 {
-    vec lag[3];
-    if (part->isotropic) {
-        for (size_t j = 0; j < run.n; j++) {
-            lag_at(&run, j, dim, lag);
-            vec d2 = length2(lag, dim);
-            if (dim == 3 && sphere_radius > 0) {
-                vec stretch = arc_over_chord(d2, sphere_radius);
-                d2 *= stretch * stretch;
-            }
-            u[j] = d2 * part->scale2;
+    for (size_t i = run.first; i < run.end; i++)
+        for (size_t j = 0; j < (run.width ? run.width : i); j++) {
+            vec lag[3] = {{0}};
+            UNROLL
+            for (int d = 0; d < dim; d++)
+                lag[d] = run.others[d][j] - run.sites[d][i];
+            *u++ = scaled_length2(how, part, sphere_radius, lag, dim);
         }
-        return;
-    }
-    for (size_t j = 0; j < run.n; j++) {
-        lag_at(&run, j, dim, lag);
-        vec turned[3];
-        UNROLL
-        for (int d = 0; d < 3; d++)
-            turned[d] = d < dim ? component(part->map[d], lag, dim) : splat(0);
-        vec walk = vabs(turned[0]) + vabs(turned[1]) + vabs(turned[2]);
-        if (part->city_block)
-            u[j] = walk * walk;
-        else
-            u[j] = length2(turned, dim);
-    }
+}
+
+/* The squared lengths of the lags, in units of the part's range. */
+static void scaled_distances(const spat_covariance *cov, const spat_covariance_part *part,
+                             const lags *run, vec *u)
+{
+    metric turned = part->city_block ? CITY_BLOCK : TURNED;
+    if (cov->dim == 2 && part->isotropic)
+        measure(PLAIN, part, 0, *run, 2, u);
+    else if (cov->dim == 2)
+        measure(turned, part, 0, *run, 2, u);
+    else if (cov->sphere_radius > 0)
+        measure(ON_SPHERE, part, cov->sphere_radius, *run, 3, u);
+    else
+        measure(part->isotropic ? PLAIN : turned, part, 0, *run, 3, u);
 }
 
 static double exactly(const spat_covariance_part *part, double u)
@@ -80,11 +93,11 @@ INLINE vec interpolate(const spat_covariance_part *part, vec u)
     return sum;
 }
 
-/* The part at unit sill, from the squared scaled distance. */
-INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec u)
+/* The part at unit sill, from the scaled distance h and its square. */
+INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec h, vec u)
 {
     const vec one = splat(1);
-    vec h = vsqrt(u), short_of = vmax(one - h, splat(0)), c = one;
+    vec short_of = vmax(one - h, splat(0)), c = one;
     switch (form) {
     case SPAT_FORM_EXP:
         return exp_minus(h);
@@ -116,18 +129,19 @@ INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec
 INLINE void apply_form(spat_form form, const spat_covariance_part *part, size_t n, vec *restrict u)
 {
     const vec sill = splat(part->sill);
-    for (size_t j = 0; j < n; j++)
-        u[j] = sill * unit_covariance(form, part, u[j]);
+    for (size_t j = 0; j + 1 < n; j += 2) { /* the divider and the multipliers take turns */
+        vec even = u[j], odd = u[j + 1];
+        u[j] = sill * unit_covariance(form, part, exact_sqrt(even), even);
+        u[j + 1] = sill * unit_covariance(form, part, vsqrt(odd), odd);
+    }
+    if (n % 2)
+        u[n - 1] = sill * unit_covariance(form, part, exact_sqrt(u[n - 1]), u[n - 1]);
 }
 
-INLINE void evaluate_part(const spat_covariance *cov, const spat_covariance_part *part,
+static void evaluate_part(const spat_covariance *cov, const spat_covariance_part *part,
                           const lags *run, vec *out)
 {
-    if (cov->dim == 2)
-        scaled_distances(part, 0, *run, 2, out);
-    else
-        scaled_distances(part, cov->sphere_radius, *run, 3, out);
-
+    scaled_distances(cov, part, run, out);
 #define FORM(name)                           \
     case name:                               \
         apply_form(name, part, run->n, out); \
@@ -163,22 +177,49 @@ static void evaluate_sum(const spat_covariance *cov, const lags *run, vec *out)
     }
 }
 
+static void add_nugget(const spat_covariance *cov, const lags *run, vec *out)
+{
+    static const spat_covariance_part unscaled = {.isotropic = true, .scale2 = 1};
+    vec d2[RUN];
+    scaled_distances(cov, &unscaled, run, d2);
+    for (size_t j = 0; j < run->n; j++)
+        out[j] = add_where(at_most(d2[j], splat(0)), out[j], splat(cov->nugget));
+}
+
+static void evaluate(const spat_covariance *cov, bool nugget, const lags *run, vec *out)
+{
+    if (cov->nparts == 1)
+        evaluate_part(cov, cov->parts, run, out);
+    else
+        evaluate_sum(cov, run, out);
+    if (nugget && cov->nugget > 0)
+        add_nugget(cov, run, out);
+}
+
+void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
+                                 size_t n, vec *out)
+{
+    lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0};
+    for (; run.first < n; run.first = run.end, out += run.n) {
+        for (run.n = 0; run.end < n && run.n + run.end <= RUN; run.end++)
+            run.n += run.end;
+        evaluate(cov, nugget, &run, out);
+    }
+}
+
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
                                 const vec *const sites[3], size_t n, vec *out)
 {
-    for (size_t done = 0; done < n; done += RUN, out += RUN) {
-        lags run = {site,
-                    {sites[0] + done, sites[1] + done, cov->dim == 3 ? sites[2] + done : NULL},
-                    spat_min(RUN, n - done)};
-        if (cov->nparts == 1)
-            evaluate_part(cov, cov->parts, &run, out);
-        else
-            evaluate_sum(cov, &run, out);
-        for (size_t j = 0; nugget && cov->nugget > 0 && j < run.n; j++) {
-            vec lag[3];
-            lag_at(&run, j, cov->dim, lag);
-            out[j] = add_where(at_most(length2(lag, 3), splat(0)), out[j], splat(cov->nugget));
-        }
+    for (size_t done = 0; done < n; done += RUN) {
+        size_t width = spat_min(RUN, n - done);
+        const lags run = {
+            {site, site + 1, site + 2},
+            {sites[0] + done, sites[1] + done, cov->dim == 3 ? sites[2] + done : NULL},
+            0,
+            1,
+            width,
+            width};
+        evaluate(cov, nugget, &run, out + done);
     }
 }
 

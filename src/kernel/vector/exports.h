@@ -16,10 +16,14 @@ void KERNEL(pair_row)(const spat_pair_rule *rule, const spat_tile *a, size_t i, 
                       spat_pair_row *row);
 size_t KERNEL(within)(const spat_candidates *candidates, const double target[3], double bound2,
                       double *keys, size_t *ids);
-double KERNEL(kth_least)(double *keys, size_t n, size_t k);
+double KERNEL(kth_least)(double *keys, size_t n, size_t k, double guess);
 
 /* out[j] = C(site - sites[j]) for n vectors, lane by lane. */
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
                                 const vec *const sites[3], size_t n, vec *out);
+
+/* C(sites[i] - sites[j]) for each j < i < n, row after row. n is at most SPAT_MOST_IN_LANES. */
+void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
+                                 size_t n, vec *out);
 
 #endif

@@ -33,7 +33,7 @@ size_t KERNEL(within)(const spat_candidates *candidates, const double target[3],
 
 /* Counts the keys below each key. That is quadratic, but has no branch to mispredict, and is small
  * beside the cubic cost of the system that follows. */
-double KERNEL(kth_least)(double *keys, size_t n, size_t k)
+INLINE double kth_by_rank(double *keys, size_t n, size_t k)
 {
     const vec one = splat(1);
     *(vec *)(keys + n) = splat(INFINITY);
@@ -50,4 +50,20 @@ double KERNEL(kth_least)(double *keys, size_t n, size_t k)
     for (int lane = 1; lane < LANES; lane++)
         greatest = kth[lane] > greatest ? kth[lane] : greatest;
     return greatest;
+}
+
+double KERNEL(kth_least)(double *keys, size_t n, size_t k, double guess)
+{
+    enum { MOST_NEAR = 64 };
+    double near[MOST_NEAR + 2 * LANES];
+    const vec lower = splat(0.8 * guess), upper = splat(1.2 * guess);
+    size_t below = 0, count = 0;
+    *(vec *)(keys + n) = splat(INFINITY);
+    for (size_t j = 0; j < n && count <= MOST_NEAR; j += LANES) {
+        vec these = *(const vec *)(keys + j);
+        below += count_true(at_most(these, lower));
+        count += store_where(between(these, lower, upper), near + count, (bitvec)these);
+    }
+    bool is_near = count <= MOST_NEAR && below < k && k <= below + count;
+    return is_near ? kth_by_rank(near, count, k - below) : kth_by_rank(keys, n, k);
 }

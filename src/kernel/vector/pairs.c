@@ -26,14 +26,9 @@ INLINE void level_chord(const vec site[3], vec lag[3])
 {
     const vec tiny = splat(1e-200);
     vec middle[3] = {site[0] + 0.5 * lag[0], site[1] + 0.5 * lag[1], site[2] + 0.5 * lag[2]};
-    vec from_axis2 = vmax(length2(middle, 2), tiny), ratio2 = length2(middle, 3) / from_axis2;
-    vec from_axis, ratio;
-    for (int lane = 0; lane < LANES; lane++) { /* exact roots, alike on every instruction set */
-        from_axis[lane] = sqrt(from_axis2[lane]);
-        ratio[lane] = sqrt(ratio2[lane]);
-    }
-    lag[0] = (middle[0] * lag[1] - middle[1] * lag[0]) / from_axis;
-    lag[1] = lag[2] * ratio;
+    vec from_axis2 = vmax(length2(middle, 2), tiny);
+    lag[0] = (middle[0] * lag[1] - middle[1] * lag[0]) / exact_sqrt(from_axis2);
+    lag[1] = lag[2] * exact_sqrt(length2(middle, 3) / from_axis2);
     lag[2] = splat(0);
 }
 
@@ -62,7 +57,10 @@ INLINE pairs pairs_at(variant how, const spat_pair_rule *rule, const spat_tile *
             p.lag[d] = ((const vec *)b->coord[d])[v] - site[d];
     }
     p.d2 = length2(p.lag, how.dim);
-    p.dist = vsqrt(p.d2);
+    if (v % 2) /* the divider and the multipliers work side by side */
+        p.dist = vsqrt(p.d2);
+    else
+        p.dist = exact_sqrt(p.d2);
 
     vec own = splat(a->value[i]), other = ((const vec *)b->value)[v], difference = own - other;
     if (how.statistic == SPAT_PAIR_SQUARE)

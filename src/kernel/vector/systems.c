@@ -12,13 +12,14 @@ enum {
 
 typedef struct {
     size_t n;
-    vec *triangle, *reciprocal, *scratch; /* reciprocal: of L's diagonal */
+    vec *triangle, *diagonal;  /* the first holds what is below the second */
+    vec *reciprocal, *scratch; /* reciprocal: of L's diagonal */
     vec *to_target, *values, *drift;
 } batch;
 
 INLINE vec *row_of(const batch *b, size_t i)
 {
-    return b->triangle + spat_row_start(i);
+    return b->triangle + i * (i - 1) / 2;
 }
 
 INLINE mask is_neighbour(const spat_systems *s, size_t i)
@@ -30,11 +31,9 @@ static void fill(const spat_covariance *cov, const spat_systems *s, const batch 
 {
     const vec *sites[3] = {(const vec *)s->sites[0], (const vec *)s->sites[1],
                            (const vec *)s->sites[2]};
-    for (size_t i = 0; i < b->n; i++) {
-        const vec site[3] = {sites[0][i], sites[1][i], sites[2][i]};
-        KERNEL(covariance_vectors)(cov, s->shared_sites, site, sites, i, row_of(b, i));
-        row_of(b, i)[i] = splat(cov->sill + cov->nugget + cov->error);
-    }
+    KERNEL(covariance_triangle)(cov, s->shared_sites, sites, b->n, b->triangle);
+    for (size_t i = 0; i < b->n; i++)
+        b->diagonal[i] = splat(cov->sill + cov->nugget + cov->error);
     memset(b->to_target, 0, b->n * sizeof(vec));
     for (size_t q = 0; q < s->nnodes; q++) {
         const vec node[3] = {((const vec *)s->nodes[0])[q], ((const vec *)s->nodes[1])[q],
@@ -49,8 +48,9 @@ static void fill(const spat_covariance *cov, const spat_systems *s, const batch 
  * explains, and returns the target's variance in those terms. */
 static vec anchor(const spat_systems *s, const batch *b, vec target_variance)
 {
-    vec *first = b->scratch, own = row_of(b, 0)[0], level = splat(0);
-    for (size_t i = 0; i < b->n; i++) {
+    vec *first = b->scratch, own = b->diagonal[0], level = splat(0);
+    first[0] = own;
+    for (size_t i = 1; i < b->n; i++) {
         first[i] = row_of(b, i)[0];
         level = add_where(is_neighbour(s, i), level, own - first[i]);
     }
@@ -58,8 +58,9 @@ static vec anchor(const spat_systems *s, const batch *b, vec target_variance)
     vec target_first = b->to_target[0];
     for (size_t i = 0; i < b->n; i++) {
         vec *row = row_of(b, i), shift = level - first[i];
-        for (size_t j = 0; j <= i; j++)
+        for (size_t j = 0; j < i; j++)
             row[j] += shift - first[j];
+        b->diagonal[i] += shift - first[i];
         b->to_target[i] += shift - target_first;
     }
     return target_variance + level - 2 * target_first;
@@ -75,15 +76,15 @@ static void blank_padding(const spat_systems *s, const batch *b)
         vec *row = row_of(b, i);
         for (size_t j = 0; j < i; j++)
             row[j] = choose(real, row[j], splat(0));
-        row[i] = choose(real, row[i], row_of(b, 0)[0]);
+        b->diagonal[i] = choose(real, b->diagonal[i], b->diagonal[0]);
         b->to_target[i] = choose(real, b->to_target[i], splat(0));
     }
 }
 
 /* sums[r][c] = rows[r][j + c] less the product of the first j entries of rows[r] and pivots[c].
- * On the diagonal, only c <= r is wanted. */
-INLINE void reduce_block(vec *const rows[BLOCK], vec *const pivots[BLOCK], size_t j, bool diagonal,
-                         vec sums[BLOCK][BLOCK])
+ * A block on the diagonal is given its part of that, and only c <= r is wanted. */
+INLINE void reduce_block(vec *const rows[BLOCK], vec *const pivots[BLOCK], size_t j,
+                         const vec *diagonal, vec sums[BLOCK][BLOCK])
 {
     UNROLL
     for (size_t left = 0; left < BLOCK; left += COLUMNS) {
@@ -91,7 +92,7 @@ INLINE void reduce_block(vec *const rows[BLOCK], vec *const pivots[BLOCK], size_
         for (size_t r = 0; r < BLOCK; r++) {
             UNROLL
             for (size_t c = left; c < left + COLUMNS; c++)
-                sums[r][c] = diagonal && c > r ? splat(0) : rows[r][j + c];
+                sums[r][c] = *(diagonal && c >= r ? &diagonal[r] : &rows[r][j + c]);
         }
         for (size_t t = 0; t < j; t++) {
             UNROLL
@@ -106,15 +107,14 @@ INLINE void reduce_block(vec *const rows[BLOCK], vec *const pivots[BLOCK], size_
 }
 
 /* Solves four rows against the first `width` rows of L. */
-static void substitute(const batch *b, vec *first_row, size_t stride, size_t width)
+static void substitute(const batch *b, vec *const given[BLOCK], size_t width)
 {
-    vec *const rows[BLOCK] = {first_row, first_row + stride, first_row + 2 * stride,
-                              first_row + 3 * stride};
+    vec *const rows[BLOCK] = {given[0], given[1], given[2], given[3]};
     for (size_t j = 0; j < width; j += BLOCK) {
-        vec *top = row_of(b, j), sums[BLOCK][BLOCK];
-        size_t length = j + BLOCK;
-        vec *const pivots[BLOCK] = {top, top + length, top + 2 * length, top + 3 * length};
-        reduce_block(rows, pivots, j, false, sums);
+        vec *const pivots[BLOCK] = {row_of(b, j), row_of(b, j + 1), row_of(b, j + 2),
+                                    row_of(b, j + 3)};
+        vec sums[BLOCK][BLOCK];
+        reduce_block(rows, pivots, j, NULL, sums);
         UNROLL
         for (size_t c = 0; c < BLOCK; c++) {
             UNROLL
@@ -131,13 +131,14 @@ static void substitute(const batch *b, vec *first_row, size_t stride, size_t wid
 /* Cholesky's factorisation. Returns the least pivot. */
 static vec factor(const batch *b)
 {
-    vec least = row_of(b, 0)[0], floor = least * 1e-30;
+    vec least = b->diagonal[0], floor = least * 1e-30;
     for (size_t i = 0; i < b->n; i += BLOCK) {
-        vec *top = row_of(b, i), sums[BLOCK][BLOCK];
-        size_t length = i + BLOCK;
-        vec *const rows[BLOCK] = {top, top + length, top + 2 * length, top + 3 * length};
-        substitute(b, top, length, i);
-        reduce_block(rows, rows, i, true, sums);
+        vec *const rows[BLOCK] = {row_of(b, i), row_of(b, i + 1), row_of(b, i + 2),
+                                  row_of(b, i + 3)};
+        vec sums[BLOCK][BLOCK], diagonal[BLOCK];
+        memcpy(diagonal, b->diagonal + i, sizeof diagonal);
+        substitute(b, rows, i);
+        reduce_block(rows, rows, i, diagonal, sums);
         UNROLL
         for (size_t c = 0; c < BLOCK; c++) {
             UNROLL
@@ -147,7 +148,7 @@ static vec factor(const batch *b)
                     sums[r][c] = vfma(-sums[r][t], sums[c][t], sums[r][c]);
             }
             least = vmin(sums[c][c], least);
-            vec reciprocal = b->reciprocal[i + c] = 1.0 / vsqrt(vmax(sums[c][c], floor));
+            vec reciprocal = b->reciprocal[i + c] = vrsqrt(vmax(sums[c][c], floor));
             UNROLL
             for (size_t r = c + 1; r < BLOCK; r++)
                 rows[r][i + c] = sums[r][c] *= reciprocal;
@@ -210,7 +211,7 @@ static void add_drift(const spat_systems *s, const batch *b, vec *pred, vec *var
         mask independent = less(SPAT_DEPENDENT * SPAT_DEPENDENT * before, after);
         mask implied = at_most(vabs(wanted[j]), SPAT_DEPENDENT * magnitude);
         estimable = choose(independent | implied, estimable, zero);
-        vec scale = choose(independent, 1.0 / vsqrt(after), zero);
+        vec scale = choose(independent, vrsqrt(after), zero);
         for (size_t i = 0; i < b->n; i++)
             column[i] *= scale;
         wanted[j] *= scale;
@@ -225,9 +226,9 @@ static void add_drift(const spat_systems *s, const batch *b, vec *pred, vec *var
 void KERNEL(solve_systems)(const spat_covariance *cov, spat_systems *s)
 {
     vec *work = (vec *)s->work, *sides = (vec *)s->sides;
-    const size_t n = s->n, triangle = spat_row_start(n);
-    const batch b = {n,     work,      work + triangle, work + triangle + n,
-                     sides, sides + n, sides + 2 * n};
+    const size_t n = s->n;
+    const batch b = {n,     work + 3 * n, work,         work + n, work + 2 * n,
+                     sides, sides + n,    sides + 2 * n};
 
     fill(cov, s, &b);
     vec var = *(const vec *)s->target_variance;
@@ -237,15 +238,15 @@ void KERNEL(solve_systems)(const spat_covariance *cov, spat_systems *s)
         blank_padding(s, &b);
     vec trace = splat(0);
     for (size_t i = 0; i < n; i++)
-        trace = add_where(is_neighbour(s, i), trace, row_of(&b, i)[i]);
+        trace = add_where(is_neighbour(s, i), trace, b.diagonal[i]);
 
     vec least = factor(&b);
     if (s->estimate_condition)
         least = vmin(least_eigenvalue(s, &b), least);
     *(vec *)s->condition = choose(less(splat(0), least), trace / least, splat(INFINITY));
 
-    for (size_t side = 0; side < 2 + s->nterms; side += BLOCK)
-        substitute(&b, sides + side * n, n, n);
+    for (vec *side = sides; side < b.drift + s->nterms * n; side += BLOCK * n)
+        substitute(&b, (vec *[]){side, side + n, side + 2 * n, side + 3 * n}, n);
     vec pred = dot(n, b.to_target, b.values);
     var -= dot(n, b.to_target, b.to_target);
     add_drift(s, &b, &pred, &var);

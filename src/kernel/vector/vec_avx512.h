@@ -44,6 +44,11 @@ INLINE bool any(mask m)
     return m != 0;
 }
 
+INLINE size_t count_true(mask m)
+{
+    return (size_t)__builtin_popcount(m);
+}
+
 INLINE vec choose(mask m, vec yes, vec no)
 {
     return _mm512_mask_blend_pd(m, no, yes);
@@ -57,16 +62,31 @@ INLINE vec add_where(mask m, vec sum, vec x)
 INLINE size_t store_where(mask m, void *out, bitvec x)
 {
     *(bitvec *)out = (bitvec)_mm512_mask_compress_epi64((__m512i)x, m, (__m512i)x);
-    return (size_t)__builtin_popcount(m);
+    return count_true(m);
 }
 
-/* The 14-bit reciprocal root and one fourth-order step take a third of the instruction's time. */
+INLINE vec exact_sqrt(vec x)
+{
+    return _mm512_sqrt_pd(x);
+}
+
+/* One fourth-order step on the 14-bit reciprocal root gives its relative error. */
+INLINE vec root_correction(vec root, vec reciprocal)
+{
+    vec error = vfma(-root, reciprocal, splat(1));
+    return error * vfma(vfma(splat(5.0 / 16), error, splat(3.0 / 8)), error, splat(0.5));
+}
+
 INLINE vec vsqrt(vec x)
 {
     vec reciprocal = _mm512_rsqrt14_pd(vmax(x, splat(1e-300))), root = x * reciprocal;
-    vec error = vfma(-root, reciprocal, splat(1));
-    vec series = vfma(vfma(splat(5.0 / 16), error, splat(3.0 / 8)), error, splat(0.5));
-    return vfma(root * error, series, root);
+    return vfma(root, root_correction(root, reciprocal), root);
+}
+
+INLINE vec vrsqrt(vec x)
+{
+    vec reciprocal = _mm512_rsqrt14_pd(x);
+    return vfma(reciprocal, root_correction(x * reciprocal, reciprocal), reciprocal);
 }
 
 INLINE vec exp_minus(vec x)

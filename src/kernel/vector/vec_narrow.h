@@ -44,6 +44,15 @@ INLINE bool any(mask m)
 #endif
 }
 
+INLINE size_t count_true(mask m)
+{
+#ifdef SPAT_KERNEL_AVX2
+    return (size_t)__builtin_popcount((unsigned)_mm256_movemask_pd((vec)m));
+#else
+    return (m[0] & 1) + (m[1] & 1);
+#endif
+}
+
 INLINE vec choose(mask m, vec yes, vec no)
 {
     return (vec)((m & (bitvec)yes) | (~m & (bitvec)no));
@@ -86,14 +95,25 @@ INLINE size_t store_where(mask m, void *out, bitvec x)
     return count;
 }
 
-/* For finite x, within a unit or two in the last place. */
-INLINE vec vsqrt(vec x)
+INLINE vec exact_sqrt(vec x)
 {
 #ifdef SPAT_KERNEL_AVX2
     return _mm256_sqrt_pd(x);
 #else
     return (vec){sqrt(x[0]), sqrt(x[1])};
 #endif
+}
+
+/* For finite x, within a unit or two in the last place, and perhaps without the divider. */
+INLINE vec vsqrt(vec x)
+{
+    return exact_sqrt(x);
+}
+
+/* 1 / sqrt(x), likewise, for positive x. */
+INLINE vec vrsqrt(vec x)
+{
+    return 1.0 / exact_sqrt(x);
 }
 
 /* exp(-x) for x >= 0, within 1e-15. */

@@ -1,0 +1,42 @@
+# Our tools alone: each workload at ten times its size, a very large map, and very small jobs.
+for (file in c("common.R", "workloads.R")) source(file.path(Sys.getenv("BENCH"), file))
+
+# How the arithmetic grows when the data, and the targets of local kriging, grow tenfold.
+growth <- c(W1 = 100, W1c = 100, W2 = 10, W2c = 10, W3 = 10, W4 = 156, W5 = 1000)
+
+print_header("", "s", "s at ten times", "time grew", "work grew", "peak MB at ten times")
+for (name in names(workloads)) {
+  runs <- lapply(c(1, 10), function(size) {
+    command <- workloads[[name]](size)$command
+    measure(c(command, "-j", 2, scratch("data.csv")), runs = if (size == 1) 5 else 1)
+  })
+  print_row(
+    name, figure(runs[[1]]$seconds), figure(runs[[2]]$seconds),
+    paste0(figure(runs[[2]]$seconds / runs[[1]]$seconds, 2), "x"), paste0(growth[[name]], "x"),
+    round(runs[[2]]$megabytes)
+  )
+}
+
+cat("\n")
+print_header("job", "s", "peak MB")
+report <- function(title, command, runs = 1) {
+  run <- measure(c(command, "-j", 2), runs)
+  print_row(title, figure(run$seconds, 2), round(run$megabytes))
+}
+
+invisible(make_sites(1e6))
+local <- c("-m", exponential$ours, "--nmax", 32, scratch("data.csv"))
+report("krige, 1,000,000 data to 10,004,569 nodes", c("krige", local, grid_option(3163)))
+report("xval, leave-one-out of 1,000,000", c("xval", local))
+report("vgram, 1,000,000 points, `--cutoff 50`", c("vgram", "--cutoff", 50, scratch("data.csv")))
+report("medpolish, 1,000,000 points, `--snap 100`", c("medpolish", "--snap", 100, scratch("data.csv")))
+
+ash <- file.path(Sys.getenv("BENCH"), "../../data/coalash.csv")
+report("coal ash: vgram", c("vgram", ash), 21)
+invisible(file.copy(scratch("out.csv"), scratch("ash.vgram")))
+report("coal ash: vfit", c("vfit", scratch("ash.vgram")), 21)
+invisible(file.copy(scratch("out.csv"), scratch("ash.model")))
+model <- c("-M", scratch("ash.model"), ash)
+report("coal ash: krige, one point", c("krige", model, "--point", "7,6"), 21)
+report("coal ash: krige, `--grid 200`", c("krige", model, "--grid", 200), 21)
+report("coal ash: xval", c("xval", model, "--summary"), 21)

@@ -1,0 +1,29 @@
+# Each workload beside its peer: time, memory, and whether the answers agree.
+for (file in c("common.R", "workloads.R")) source(file.path(Sys.getenv("BENCH"), file))
+
+chosen <- commandArgs(trailingOnly = TRUE)
+if (!length(chosen)) chosen <- names(workloads)
+stopifnot(chosen %in% names(workloads))
+
+cat(system2("krige", "--version", stdout = TRUE), "", sep = "\n")
+print_header(
+  "", "peer", "its s", "ours, 2 threads", "ratio", "1 thread", "ratio", "AVX2, 2 threads",
+  "peak MB", "difference"
+)
+worst <- 0
+for (name in chosen) {
+  job <- workloads[[name]](1)
+  peer <- system.time(theirs <- job$compute())[["elapsed"]]
+  command <- c(job$command, scratch("data.csv"))
+  avx2 <- measure(c("env", "SPAT_ISA=avx2", command, "-j", 2), runs = 7)
+  one <- measure(c(command, "-j", 1), runs = 7)
+  two <- measure(c(command, "-j", 2), runs = 7)
+  apart <- difference(last_output()[job$columns], theirs)
+  worst <- max(worst, apart)
+  print_row(
+    name, job$peer, figure(peer), figure(two$seconds), paste0(round(peer / two$seconds), "x"),
+    figure(one$seconds), paste0(round(peer / one$seconds), "x"), figure(avx2$seconds),
+    round(two$megabytes), sprintf("%.0e", apart)
+  )
+}
+if (worst > 1e-8) stop("an answer differs from the peer's by more than 1e-8")
