@@ -47,6 +47,7 @@ bool spat_search_init(spat_search *search, const spat_points *pts, const spat_se
                             .reach2 = UNBOUNDED2,
                             .plain_radius2 = INFINITY};
     search->rule.nmax = spat_min(rule->nmax, pts->n);
+    search->rule.sectors = rule->sectors > 1 ? rule->sectors : 0;
     search->per_sector = spat_min(spat_ceil_div(rule->nmax, spat_max(rule->sectors, 1)), pts->n);
     if (rule->frame) {
         search->frame = *rule->frame;

@@ -126,7 +126,8 @@ static void aim(const spat_vgram_setup *s, size_t index, spat_direction *directi
                                         : 22.5;
     spat_sincos_degrees(tolerance, &cone->sine, &cone->cosine);
     cone->slack = s->slack;
-    cone->width2 = o->bandwidth > 0 ? pow(o->bandwidth + s->slack, 2) : INFINITY;
+    double width = spat_chord(s->pts->sphere_radius, o->bandwidth);
+    cone->width2 = width > 0 ? pow(width + s->slack, 2) : INFINITY;
     direction->rule.cone = cone;
 }
 

@@ -48,7 +48,7 @@ typedef struct {
     bool sphere; /* of radius 1, with great-circle distance */
 } validity_case;
 
-/* Matérn (1960) for the dimensions, and Gneiting (2013) for the sphere. */
+/* The dimensions are from Matérn (1960). Eigenvalues confirm each model listed as valid. */
 static const validity_case families[] = {
     {"nug(1)", 3, true},
     {"sph(1,2)", 3, true},

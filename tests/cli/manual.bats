@@ -1,0 +1,52 @@
+#!/usr/bin/env bats
+# The manual tells the truth: its examples run, and print what it shows.
+
+load helpers
+
+# The lines between .EX and .EE, without roff's escapes, and with continued commands joined.
+examples() { # PAGE
+    sed -n '/^\.EX$/,/^\.EE$/{/^\./d;p;}' "$1" |
+        sed "s/\\\\-/-/g; s/\\\\(aq/'/g" |
+        sed -e ':join' -e '/\\e$/{N;s/\\e\n *//;b join' -e '}'
+}
+
+run_example() { # COMMAND SHOWN
+    echo "example: $1"
+    bash -e -o pipefail -c "$1" >printed
+    [[ -z $2 ]] || diff <(printf '%s' "$2") printed
+}
+
+@test "each man page has examples, which run and print what is shown" {
+    ln -s "$DATA" data
+    for page in "$ROOT"/man/*; do
+        command='' shown=''
+        while IFS= read -r line; do
+            if [[ $line != '$ '* ]]; then
+                shown+=$line$'\n'
+                continue
+            fi
+            [[ -z $command ]] || run_example "$command" "$shown" </dev/null
+            command=${line#'$ '} shown=''
+        done < <(examples "$page")
+        [ -n "$command" ]
+        run_example "$command" "$shown"
+    done
+}
+
+@test "the example in each tool's help runs" {
+    ln -s "$DATA" data
+    for source in "$ROOT"/tools/*.c; do
+        run_example "$("$(basename "$source" .c)" --help | sed -n '/^Example:$/{n;p;}')" ''
+        [ "$(wc -l <printed)" -ge 2 ]
+    done
+}
+
+@test "the README's pipeline runs" {
+    ln -s "$DATA" data
+    run_example "$(grep -E '^(vgram|krige|xval) ' "$ROOT/README.md")" ''
+    grep -q '^n,me,mae' printed
+}
+
+@test "the man pages list the options that the tools have" {
+    "$ROOT/scripts/update-man" --check
+}
