@@ -12,6 +12,7 @@ body() { clean | tail -n +2; }
 reads_clean() {
     cat >form
     [ -s expected ] || clean | report >expected
+    [ -s expected ] || return
     silent report "$@" form | cmp - expected || return
     silent report "$@" < <(cat form) | cmp - expected
 }

@@ -95,6 +95,7 @@ END
     vgram --azimuth 0,90 "$COAL" >v.csv
     for model in 'err(0.2)+mat(1,5,1.2,azimuth=30,ratio=0.5)' 'nug(1)+exp(2,5)*gau(1,9)' 'nug(1)+pow(0.1,1.5)+lin(0.2)'; do
         krige -m "$model" --grid 4 "$COAL" >expected
+        [ -s expected ]
         vfit -m "$model" v.csv | krige -M - --grid 4 "$COAL" | cmp - expected
     done
 }
