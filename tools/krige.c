@@ -43,8 +43,8 @@ static spat_status run(cli *c, void *args)
     arguments *a = args;
     cli_kriging *k = &a->kriging;
     spat_pool pool = {0};
-    a->pred = SPAT_RAW(&pool, double, CLI_BATCH);
-    a->var = a->no_variance ? NULL : SPAT_RAW(&pool, double, CLI_BATCH);
+    a->pred = SPAT_RAW(&pool, CLI_BATCH, double);
+    a->var = a->no_variance ? NULL : SPAT_RAW(&pool, CLI_BATCH, double);
 
     spat_status st =
         pool.failed ? spat_no_memory(&c->err) : cli_at_most_one(c, "no-variance show-weights");

@@ -62,8 +62,8 @@ static spat_status write_data(cli *c, arguments *a, const spat_dataset *data)
 {
     const spat_points *pts = spat_dataset_points(data);
     const double *residual = spat_polish_residuals(a->polish);
-    double *fit = SPAT_RAW(&a->pool, double, pts->n), *surface = SPAT_RAW(&a->pool, double, pts->n);
-    double *detrended = SPAT_RAW(&a->pool, double, pts->n);
+    double *fit = SPAT_RAW(&a->pool, pts->n, double), *surface = SPAT_RAW(&a->pool, pts->n, double);
+    double *detrended = SPAT_RAW(&a->pool, pts->n, double);
     if (a->pool.failed)
         return spat_no_memory(&c->err);
     for (size_t i = 0; i < pts->n; i++)
@@ -106,7 +106,7 @@ static spat_status write_result(cli *c, arguments *a, const spat_dataset *data)
         return write_effects(c, a->polish, spat_dataset_points(data)->dim);
     if (!cli_targets_given(c))
         return write_data(c, a, data);
-    surface s = {a->polish, SPAT_RAW(&a->pool, double, CLI_BATCH)};
+    surface s = {a->polish, SPAT_RAW(&a->pool, CLI_BATCH, double)};
     return s.fit ? cli_targets_each(c, &a->targets, write_surface, &s) : spat_no_memory(&c->err);
 }
 

@@ -117,21 +117,22 @@ static spat_status write_lags(cli *c, spat_vgram *vg, const spat_vgram_opts *opt
                               const spat_grid *cells)
 {
     static const char *const lag_names[] = {"dx", "dy", "dz"};
+    size_t dim = cells ? spat_min((size_t)cells->dim, 3) : 0;
     spat_pool pool = {0};
-    double *correlations = SPAT_RAW(&pool, double, vg->n), *lags[3];
-    for (int d = 0; cells && d < cells->dim; d++)
-        lags[d] = SPAT_RAW(&pool, double, vg->n);
+    double *correlations = SPAT_RAW(&pool, vg->n, double), *lags[3];
+    for (size_t d = 0; d < dim; d++)
+        lags[d] = SPAT_RAW(&pool, vg->n, double);
     spat_status st = pool.failed ? spat_no_memory(&c->err)
                      : cells     ? cli_open_output(c, cells)
                                  : SPAT_OK;
     if (st == SPAT_OK) {
-        if (spat_writer_north_first(c->writer))
+        if (cells && spat_writer_north_first(c->writer))
             flip_rows(vg, cells);
         spat_column columns[MOST_COLUMNS];
         size_t width = lag_columns(vg, opts, correlations, columns);
         for (size_t i = 0; i < width; i++)
             columns[i].is_layer = c->output.layer || i == 2;
-        for (int d = 0; cells && d < cells->dim; d++)
+        for (size_t d = 0; d < dim; d++)
             columns[width++] =
                 (spat_column){.name = lag_names[d], .number = lags[d], .digits = SPAT_EXACT_DIGITS};
         if (cells)
@@ -151,7 +152,7 @@ static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
         return spat_vgram_cloud(pts, &a->opts, &c->ctx, write_cloud, &(cloud_output){c, &a->opts},
                                 &c->err);
     spat_vgram vg;
-    spat_grid cells;
+    spat_grid cells = {0};
     st = a->map ? spat_vgram_map(pts, &a->opts, &c->ctx, &cells, &vg, &c->err)
                 : spat_vgram_compute(pts, &a->opts, &c->ctx, &vg, &c->err);
     if (st == SPAT_OK)

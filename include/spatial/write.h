@@ -27,11 +27,11 @@ typedef struct {
     const char *name;
     const double *number; /* NaN is written as NA */
     size_t stride;        /* bytes from one number to the next; 0: they are adjacent */
-    int digits;           /* 0: the writer's */
     /* If set, it gives the cell. Where it returns NULL, the number is written, or else NA. */
     const char *(*text)(const void *owner, size_t row, size_t index);
     const void *owner;
     size_t index;
+    int digits; /* 0: the writer's */
     bool is_layer;
 } spat_column;
 

@@ -42,7 +42,7 @@ variogram_cases <- function(set, data) {
   list(
     "variogram" = case(NULL),
     "variogram, robust" = case(c("--estimator", "robust"), cressie = TRUE),
-    "variogram, four directions" = case(c("--azimuth", "10,55,100,145"), alpha = c(10, 55, 100, 145)),
+    "variogram, directions" = case(c("--azimuth", "10,55,100,145"), alpha = c(10, 55, 100, 145)),
     "variogram, trend" = case(c("--trend", 1), z ~ x + y),
     "variogram, covariate" = case(c("--covariates", "w"), z ~ w),
     "covariogram" = case("--covariogram", covariogram = TRUE)
@@ -50,7 +50,7 @@ variogram_cases <- function(set, data) {
 }
 
 # A model in both spellings. `form` takes the sill and the range.
-model_of <- function(set, form = "sph(%g,%g)", family = "Sph", range = set$range, ...) {
+model_of <- function(set, family = "Sph", range = set$range, form = "sph(%g,%g)", ...) {
   list(
     ours = c("-m", paste0(sprintf("nug(%g)+", set$nugget), sprintf(form, set$sill, range))),
     gstat = vgm(set$sill, family, range, set$nugget, ...)
@@ -63,10 +63,10 @@ kriging_cases <- function(set, data, targets) {
     ours <- run("krige", c(model$ours, "--at", scratch("targets.csv"), options), c("pred", "var"))
     difference(ours, theirs)
   }
-  family <- function(name, ...) case(model = model_of(set, ..., range = set$range / 4, family = name))
+  family <- function(name, ...) case(model = model_of(set, name, set$range / 4, ...))
   side <- set$range / 8
   nodes <- expand.grid(x = c(-1, 1), y = c(-1, 1)) * side / sqrt(12)
-  nested <- model_of(set, "sph(%g,%g,azimuth=40,ratio=0.5)", anis = c(40, 0.5))
+  nested <- model_of(set, form = "sph(%g,%g,azimuth=40,ratio=0.5)", anis = c(40, 0.5))
   nested$ours[2] <- paste0(nested$ours[2], sprintf("+exp(%g,%g)", set$sill / 2, side))
   nested$gstat <- vgm(set$sill / 2, "Exp", side, add.to = nested$gstat)
   error <- list(
@@ -115,7 +115,8 @@ differences <- sapply(sets, function(set) {
   targets[1:2] <- sweep(targets[1:2], 2, centre)
   coordinates(data) <- ~ x + y
   coordinates(targets) <- ~ x + y
-  unlist(c(variogram_cases(set, data), kriging_cases(set, data, targets), validation_case(set, data)))
+  cases <- c(variogram_cases(set, data), kriging_cases(set, data, targets))
+  unlist(c(cases, validation_case(set, data)))
 })
 
 print_header("", names(sets))

@@ -1,4 +1,4 @@
-# The MODIS temperatures of Heaton et al. (2019): our whole pipeline, and gstat's scores beside ours.
+# The MODIS temperatures of Heaton et al. (2019): our whole pipeline, beside gstat's scores.
 source(file.path(Sys.getenv("BENCH"), "common.R"))
 files <- commandArgs(trailingOnly = TRUE)
 if (length(files) != 2) stop("give the training and the test table, each with lon,lat,temp")

@@ -29,7 +29,7 @@ local <- c("-m", exponential$ours, "--nmax", 32, scratch("data.csv"))
 report("krige, 1,000,000 data to 10,004,569 nodes", c("krige", local, grid_option(3163)))
 report("xval, leave-one-out of 1,000,000", c("xval", local))
 report("vgram, 1,000,000 points, `--cutoff 50`", c("vgram", "--cutoff", 50, scratch("data.csv")))
-report("medpolish, 1,000,000 points, `--snap 100`", c("medpolish", "--snap", 100, scratch("data.csv")))
+report("medpolish, 1,000,000, `--snap 100`", c("medpolish", "--snap", 100, scratch("data.csv")))
 
 ash <- file.path(Sys.getenv("BENCH"), "../../data/coalash.csv")
 report("coal ash: vgram", c("vgram", ash), 21)

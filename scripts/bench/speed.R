@@ -8,7 +8,7 @@ stopifnot(chosen %in% names(workloads))
 cat(system2("krige", "--version", stdout = TRUE), "", sep = "\n")
 print_header(
   "", "peer", "its s", "ours, 2 threads", "ratio", "1 thread", "ratio", "AVX2, 2 threads",
-  "peak MB", "difference"
+  "peak MB", "difference", "rechecked"
 )
 worst <- 0
 for (name in chosen) {
@@ -18,12 +18,16 @@ for (name in chosen) {
   avx2 <- measure(c("env", "SPAT_ISA=avx2", command, "-j", 2), runs = 7)
   one <- measure(c(command, "-j", 1), runs = 7)
   two <- measure(c(command, "-j", 2), runs = 7)
-  apart <- difference(last_output()[job$columns], theirs)
+  ours <- last_output()[job$columns]
+  disputed <- if (is.null(job$recheck)) NULL else which(abs(ours[[1]] - theirs[[1]]) > 1e-8)
+  if (length(disputed) > 100) stop(name, ": too many answers differ for near ties to explain")
+  for (row in disputed) theirs[row, ] <- job$recheck(row)
+  apart <- difference(ours, theirs)
   worst <- max(worst, apart)
   print_row(
     name, job$peer, figure(peer), figure(two$seconds), paste0(round(peer / two$seconds), "x"),
     figure(one$seconds), paste0(round(peer / one$seconds), "x"), figure(avx2$seconds),
-    round(two$megabytes), sprintf("%.0e", apart)
+    round(two$megabytes), sprintf("%.0e", apart), length(disputed)
   )
 }
 if (worst > 1e-8) stop("an answer differs from the peer's by more than 1e-8")

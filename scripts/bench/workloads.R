@@ -22,7 +22,13 @@ local_job <- function(model, clustered, size) {
   list(
     command = c("krige", "-m", model$ours, "--nmax", 32, grid_option(side)),
     columns = c("pred", "var"), peer = "gstat",
-    compute = function() krige(z ~ 1, data, nodes, model$gstat, nmax = 32, debug.level = 0)@data
+    compute = function() krige(z ~ 1, data, nodes, model$gstat, nmax = 32, debug.level = 0)@data,
+    # gstat ranks neighbours in single precision, and so misplaces a near tie for the last one.
+    # Where it differs from us, it is given the 32 nearest by a full sort and asked again.
+    recheck = function(row) {
+      nearest <- order(colSums((t(coordinates(data)) - coordinates(nodes)[row, ])^2))[1:32]
+      krige(z ~ 1, data[nearest, ], nodes[row], model$gstat, debug.level = 0)@data
+    }
   )
 }
 

@@ -25,8 +25,8 @@ void spat_pool_release(spat_pool *pool);
 void *spat_pool_detach(spat_pool *pool);
 void spat_pool_free(void *detached);
 
-#define SPAT_NEW(pool, type, count) ((type *)spat_pool_zeroed(pool, count, sizeof(type)))
-#define SPAT_RAW(pool, type, count) ((type *)spat_pool_raw(pool, count, sizeof(type)))
+#define SPAT_NEW(pool, count, type) ((type *)spat_pool_zeroed(pool, count, sizeof(type)))
+#define SPAT_RAW(pool, count, type) ((type *)spat_pool_raw(pool, count, sizeof(type)))
 
 /* A growing array of bytes. Zeroed, it is empty; release `data` with free(). */
 typedef struct {

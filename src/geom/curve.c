@@ -7,7 +7,7 @@ enum { MOST_BITS = 15 };
 
 /* Halves the longest side again and again, and says which axis each bit of a cell's number halves.
  */
-static int choose_cuts(const spat_box *box, int dim, size_t n, int axis_of[MOST_BITS])
+static int choose_cuts(const spat_box *box, size_t n, int axis_of[MOST_BITS])
 {
     double side[3];
     for (int d = 0; d < 3; d++)
@@ -15,7 +15,7 @@ static int choose_cuts(const spat_box *box, int dim, size_t n, int axis_of[MOST_
     int nbits = 0;
     for (; nbits < MOST_BITS && (size_t)2 << nbits < n; nbits++) {
         int longest = 0;
-        for (int d = 1; d < dim; d++)
+        for (int d = 1; d < 3; d++)
             longest = side[d] > side[longest] ? d : longest;
         side[longest] /= 2;
         axis_of[nbits] = longest;
@@ -48,9 +48,9 @@ const size_t *spat_curve_order(const spat_points *pts, spat_pool *pool)
     spat_points planar = *pts;
     planar.sphere_radius = 0;
     spat_box box = spat_points_bounds(&planar);
-    int axis_of[MOST_BITS], nbits = choose_cuts(&box, pts->dim, pts->n, axis_of);
-    size_t ncells = (size_t)1 << nbits, *cells = SPAT_NEW(pool, size_t, pts->n);
-    size_t *starts = SPAT_RAW(pool, size_t, ncells + 1), *order = SPAT_RAW(pool, size_t, pts->n);
+    int axis_of[MOST_BITS], nbits = choose_cuts(&box, pts->n, axis_of);
+    size_t ncells = (size_t)1 << nbits, *cells = SPAT_NEW(pool, pts->n, size_t);
+    size_t *starts = SPAT_RAW(pool, ncells + 1, size_t), *order = SPAT_RAW(pool, pts->n, size_t);
     if (pool->failed)
         return NULL;
     for (int d = 0; d < pts->dim; d++)

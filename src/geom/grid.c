@@ -51,16 +51,14 @@ void spat_grid_nodes(const spat_grid *grid, bool north_first, size_t start, size
 
 static spat_status set_counts(spat_grid *grid, const double counts[3], spat_error *err)
 {
-    double nodes = 1;
-    for (int d = 0; d < grid->dim; d++)
-        nodes *= counts[d];
+    double nodes = counts[0] * counts[1] * counts[2];
     if (!(nodes <= SPAT_MAX_NODES))
         return spat_fail(err, SPAT_EOPTION,
                          "the grid has %.3g nodes and the limit is %.0e; use a larger step", nodes,
                          SPAT_MAX_NODES);
     for (int d = 0; d < 3; d++)
-        grid->count[d] = d < grid->dim ? (size_t)counts[d] : 1;
-    for (int d = 0; d < grid->dim; d++)
+        grid->count[d] = (size_t)counts[d];
+    for (int d = 0; d < 3; d++)
         if (grid->count[d] > 1 && spat_grid_coord(grid, d, 1) <= spat_grid_coord(grid, d, 0))
             return spat_fail(err, SPAT_EOPTION, "the step %g is lost in rounding beside %g",
                              grid->step[d], grid->first[d]);
@@ -83,7 +81,7 @@ static const char *scan_axis(const char *text, double numbers[3])
 spat_status spat_grid_parse(const char *text, spat_grid *grid, spat_error *err)
 {
     *grid = (spat_grid){0};
-    double along, counts[3];
+    double along, counts[3] = {1, 1, 1};
     if (spat_parse_number(text, '.', &along)) {
         if (along < 2 || along > SPAT_MAX_NODES || along != floor(along))
             return spat_fail(err, SPAT_EOPTION,
@@ -127,7 +125,7 @@ spat_status spat_grid_place(spat_grid *grid, const spat_points *pts, spat_error 
         return st;
 
     spat_box box = spat_points_bounds(pts);
-    double longest = 0, counts[3];
+    double longest = 0, counts[3] = {1, 1, 1};
     for (int d = 0; d < pts->dim; d++)
         longest = fmax(longest, box.high[d] - box.low[d]);
     if (!(longest > 0))

@@ -44,8 +44,8 @@ static size_t partition(item *items, size_t n, int axis, double limit)
     return below;
 }
 
-/* A value that probably has about k of the n items below it. */
-static double pick_pivot(const item *items, size_t n, size_t k, int axis)
+/* A value that probably has about this share of the n items below it. */
+static double pick_pivot(const item *items, size_t n, double share, int axis)
 {
     double sample[31];
     size_t size = n > 1024 ? 31 : n > 96 ? 7 : 1;
@@ -56,8 +56,8 @@ static double pick_pivot(const item *items, size_t n, size_t k, int axis)
             sample[j] = sample[j - 1];
         sample[j] = value;
     }
-    /* Erring toward the middle leaves k in the smaller part. */
-    size_t rank = size * k / n;
+    /* Erring toward the middle leaves the wanted place in the smaller part. */
+    size_t rank = (size_t)(share * (double)size);
     return sample[rank < size / 3 ? rank + 1 : rank > 2 * size / 3 ? rank - 1 : rank];
 }
 
@@ -65,7 +65,7 @@ static double pick_pivot(const item *items, size_t n, size_t k, int axis)
 static void split_at(item *items, size_t n, size_t k, int axis)
 {
     while (k > 0 && k < n) {
-        double pivot = pick_pivot(items, n, k, axis);
+        double pivot = pick_pivot(items, n, (double)k / (double)n, axis);
         size_t front = partition(items, n, axis, pivot);
         if (front == 0) {
             front = partition(items, n, axis, nextafter(pivot, INFINITY));
@@ -166,11 +166,11 @@ bool spat_kdtree_build(spat_kdtree *tree, const spat_points *pts, const size_t *
     size_t nleaves = spat_ceil_div(n, leaf_size);
     *tree = (spat_kdtree){n, leaf_size, nleaves, spat_site_dim(pts), {NULL}, NULL, NULL};
     for (int d = 0; d < tree->dim; d++)
-        tree->coord[d] = SPAT_RAW(pool, double, nleaves *leaf_size);
-    tree->row = SPAT_RAW(pool, size_t, nleaves * leaf_size);
-    tree->boxes = SPAT_RAW(pool, spat_box, 2 * nleaves - 1);
+        tree->coord[d] = SPAT_RAW(pool, nleaves * leaf_size, double);
+    tree->row = SPAT_RAW(pool, nleaves * leaf_size, size_t);
+    tree->boxes = SPAT_RAW(pool, 2 * nleaves - 1, spat_box);
     spat_pool scratch = {0};
-    builder b = {tree, pts, rows, frame, SPAT_RAW(&scratch, item, n), {spat_kdtree_root(tree)}};
+    builder b = {tree, pts, rows, frame, SPAT_RAW(&scratch, n, item), {spat_kdtree_root(tree)}};
     bool ok = !pool->failed && !scratch.failed;
     if (ok) {
         spat_parallel(ctx, spat_ceil_div(n, POINTS_PER_TASK), load_task, &b);

@@ -43,7 +43,7 @@ spat_status spat_points_subset(const spat_points *pts, const size_t *rows, size_
     out->group = copy_rows(&pool, pts->group, sizeof(size_t), rows, nrows);
     out->covariates =
         copy_rows(&pool, pts->covariates, pts->ncovariates * sizeof(double), rows, nrows);
-    out->line = SPAT_RAW(&pool, size_t, nrows);
+    out->line = SPAT_RAW(&pool, nrows, size_t);
     for (size_t i = 0; out->line && i < nrows; i++)
         out->line[i] = spat_points_line(pts, rows[i]);
     return spat_points_adopt(out, &pool, err);

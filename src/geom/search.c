@@ -65,19 +65,19 @@ bool spat_search_init(spat_search *search, const spat_points *pts, const spat_se
 
 spat_searcher *spat_searcher_new(const spat_search *search, spat_pool *pool)
 {
-    spat_searcher *s = SPAT_NEW(pool, spat_searcher, 1);
+    spat_searcher *s = SPAT_NEW(pool, 1, spat_searcher);
     if (!s)
         return NULL;
     s->search = search;
     s->capacity = 6 * search->rule.nmax + 4 * LEAF;
     s->margin = WIDEST_MARGIN;
     size_t room = s->capacity + LEAF + 2 * SPAT_MAX_LANES;
-    s->found = (shortlist){SPAT_RAW(pool, double, room), SPAT_RAW(pool, size_t, room), 0};
+    s->found = (shortlist){SPAT_RAW(pool, room, double), SPAT_RAW(pool, room, size_t), 0};
     if (search->rule.sectors)
-        s->pooled = (shortlist){SPAT_RAW(pool, double, room), SPAT_RAW(pool, size_t, room), 0};
+        s->pooled = (shortlist){SPAT_RAW(pool, room, double), SPAT_RAW(pool, room, size_t), 0};
     for (int d = 0; d < search->tree.dim; d++)
-        s->cache[d] = SPAT_RAW(pool, double, room);
-    s->cache_ids = SPAT_RAW(pool, size_t, room);
+        s->cache[d] = SPAT_RAW(pool, room, double);
+    s->cache_ids = SPAT_RAW(pool, room, size_t);
     return pool->failed ? NULL : s;
 }
 

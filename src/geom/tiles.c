@@ -38,8 +38,8 @@ static void list_leaves(const spat_kdtree *tree, spat_node node, const double *v
 static bool add_group(spat_tiling *tiling, const spat_points *pts, const double *value,
                       const size_t *rows, size_t n, const spat_context *ctx, spat_pool *pool)
 {
-    spat_kdtree *tree = SPAT_NEW(pool, spat_kdtree, 1);
-    double *ordered = SPAT_NEW(pool, double, spat_round_up(n, SPAT_TILE));
+    spat_kdtree *tree = SPAT_NEW(pool, 1, spat_kdtree);
+    double *ordered = SPAT_NEW(pool, spat_round_up(n, SPAT_TILE), double);
     if (pool->failed || !spat_kdtree_build(tree, pts, rows, n, NULL, SPAT_TILE, ctx, pool))
         return false;
     for (size_t i = 0; i < n; i++)
@@ -55,13 +55,13 @@ static bool add_groups(spat_tiling *tiling, const spat_points *pts, const double
     size_t ngroups = 0, ntiles = 0;
     for (size_t i = 0; i < pts->n; i++)
         ngroups = spat_max(ngroups, pts->group[i] + 1);
-    size_t *starts = SPAT_RAW(pool, size_t, ngroups + 1), *rows = SPAT_RAW(pool, size_t, pts->n);
+    size_t *starts = SPAT_RAW(pool, ngroups + 1, size_t), *rows = SPAT_RAW(pool, pts->n, size_t);
     if (pool->failed)
         return false;
     spat_order_by_label(pts->group, pts->n, ngroups, starts, rows);
     for (size_t g = 0; g < ngroups; g++)
         ntiles += spat_ceil_div(starts[g + 1] - starts[g], SPAT_TILE);
-    tiling->entries = SPAT_RAW(pool, entry, ntiles);
+    tiling->entries = SPAT_RAW(pool, ntiles, entry);
     for (size_t g = 0; g < ngroups; g++) {
         size_t size = starts[g + 1] - starts[g];
         if (size > 1 && !add_group(tiling, pts, value, rows + starts[g], size, ctx, pool))
@@ -73,12 +73,12 @@ static bool add_groups(spat_tiling *tiling, const spat_points *pts, const double
 spat_tiling *spat_tiling_new(const spat_points *pts, const double *value, const spat_context *ctx,
                              spat_pool *pool)
 {
-    spat_tiling *tiling = SPAT_NEW(pool, spat_tiling, 1);
+    spat_tiling *tiling = SPAT_NEW(pool, 1, spat_tiling);
     if (!tiling)
         return NULL;
     if (pts->group)
         return add_groups(tiling, pts, value, ctx, pool) ? tiling : NULL;
-    tiling->entries = SPAT_RAW(pool, entry, spat_ceil_div(pts->n, SPAT_TILE));
+    tiling->entries = SPAT_RAW(pool, spat_ceil_div(pts->n, SPAT_TILE), entry);
     return add_group(tiling, pts, value, NULL, pts->n, ctx, pool) ? tiling : NULL;
 }
 

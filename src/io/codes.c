@@ -16,7 +16,7 @@ static bool is_usual_code(double x)
     for (size_t i = 0; x <= codes[0] && i < sizeof codes / sizeof *codes; i++)
         if (x == codes[i])
             return true;
-    return fabs(x) >= HUGE_CODE;
+    return fabs(x) >= HUGE_CODE && fabs(x) <= SPAT_MAX_MAGNITUDE; /* a larger one is refused */
 }
 
 static void advise(char *advice, size_t size, double code)

@@ -117,12 +117,11 @@ static spat_status choose_value(const spat_table *table, spat_roles *roles, spat
         if (spat_table_is_numeric(table, c))
             numeric[nnumeric++] = c;
     }
-    if (!spat_table_has_header(table) && nopen && open[0] == (size_t)roles->dim)
+    /* A last column that is not numeric is taken too: reading it shows what is wrong with it. */
+    if (nopen == 1 || (!spat_table_has_header(table) && nopen && open[0] == (size_t)roles->dim))
         roles->value = open[0];
     else if (nnumeric == 1)
         roles->value = numeric[0];
-    else if (nopen == 1) /* reading it will show what is wrong with it */
-        roles->value = open[0];
     else if (nnumeric > 1)
         return column_failure(table, "the value could be any of", numeric, nnumeric,
                               "choose one with -z", err);
@@ -204,13 +203,13 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
 
 spat_role_names spat_roles_name(const spat_table *table, const spat_roles *roles, spat_pool *pool)
 {
-    static const char *const axes[] = {"x", "y", "z"};
-    spat_role_names names = {
-        *roles, spat_table_has_header(table), spat_table_width(table), {NULL}, "value", {NULL}};
-    for (int d = 0; d < roles->dim; d++)
-        names.coords[d] = names.has_header
-                              ? spat_pool_string(pool, spat_table_name(table, roles->coords[d]))
-                              : axes[d];
+    spat_role_names names = {.roles = *roles,
+                             .has_header = spat_table_has_header(table),
+                             .width = spat_table_width(table),
+                             .coords = {"x", "y", "z"},
+                             .value = "value"};
+    for (int d = 0; names.has_header && d < roles->dim; d++)
+        names.coords[d] = spat_pool_string(pool, spat_table_name(table, roles->coords[d]));
     if (names.has_header)
         names.value = spat_pool_string(pool, spat_table_name(table, roles->value));
     for (size_t c = 0; c < roles->ncovariates; c++)

@@ -194,7 +194,7 @@ static void warn_of_codes(const spat_dataset *set, const spat_table *table, cons
 static bool label_groups(spat_dataset *set)
 {
     size_t n = set->pts.n, ngroups = 0;
-    size_t *group = set->pts.group = SPAT_RAW(&set->pool, size_t, n);
+    size_t *group = set->pts.group = SPAT_RAW(&set->pool, n, size_t);
     struct hsearch_data seen = {0};
     if (!group || !hcreate_r(n + n / 2, &seen))
         return false;

@@ -17,7 +17,9 @@ static void find_numeric(const spat_sample *sample, size_t from, bool *numeric, 
              row++) {
             if (c >= row->count.total || spat_cell_is_missing(row->cells[c]))
                 continue;
-            bool is_number = spat_looks_numeric(row->cells[c]);
+            /* "<0.5" is a mistake in a numeric column, and no reason to pass that column over. */
+            const char *cell = row->cells[c];
+            bool is_number = spat_looks_numeric(cell + (*cell == '<' || *cell == '>'));
             numbers += is_number;
             texts += !is_number && (from > 0 || numbers > 0);
         }
@@ -45,7 +47,7 @@ static bool is_data(const spat_sample *sample, const spat_sample_row *row, const
             continue;
         if (spat_looks_numeric(cell))
             numbers++;
-        else if (!in_line || !strchr("0123456789+-.", *cell)) /* not a mistyped number */
+        else if (!in_line || !strchr("0123456789+-.<>", *cell)) /* not a mistyped number */
             words++;
         coordinate |= spat_names_coordinate(cell);
     }
@@ -78,7 +80,7 @@ static void set_names(spat_layout *layout, char *const *cells, size_t ncells, si
                       spat_pool *pool)
 {
     layout->has_header = ncells > 0;
-    layout->names = SPAT_RAW(pool, const char *, layout->width);
+    layout->names = SPAT_RAW(pool, layout->width, const char *);
     for (size_t c = 0; layout->names && c < layout->width; c++) {
         char numbered[24] = "";
         if (ncells == 0)
@@ -92,8 +94,8 @@ static void set_names(spat_layout *layout, char *const *cells, size_t ncells, si
 static size_t split_comment(const spat_sample *sample, char ***cells, spat_pool *pool)
 {
     size_t length = sample->comment ? strcspn(sample->comment, "\n") : 0;
-    char *copy = SPAT_NEW(pool, char, length + 1);
-    *cells = SPAT_RAW(pool, char *, length + 1);
+    char *copy = SPAT_NEW(pool, length + 1, char);
+    *cells = SPAT_RAW(pool, length + 1, char *);
     if (length == 0 || pool->failed)
         return 0;
     spat_sample_row row = {.cells = *cells};
@@ -106,7 +108,7 @@ static size_t split_comment(const spat_sample *sample, char ***cells, spat_pool 
 static size_t read_header(spat_layout *layout, const spat_sample *sample, const char *text,
                           spat_pool *pool)
 {
-    bool *numeric = SPAT_RAW(pool, bool, sample->width);
+    bool *numeric = SPAT_RAW(pool, sample->width, bool);
     if (!numeric)
         return 0;
     find_numeric(sample, 0, numeric, sample->width);
@@ -202,7 +204,7 @@ spat_status spat_layout_detect(spat_layout *layout, char *text, const char *sour
                          sample.used, SPAT_MAX_COLUMNS);
 
     size_t first = layout->has_header ? 0 : read_header(layout, &sample, text, pool);
-    layout->numeric = SPAT_RAW(pool, bool, layout->width);
+    layout->numeric = SPAT_RAW(pool, layout->width, bool);
     if (pool->failed)
         return spat_no_memory(err);
     if (layout->width == 0)

@@ -74,8 +74,8 @@ spat_status spat_layout_esri(spat_layout *layout, const char *text, const char *
     layout->nodata = v[NODATA];
     layout->is_raster = layout->has_header = true;
     layout->width = 3;
-    layout->names = SPAT_RAW(pool, const char *, 3);
-    layout->numeric = SPAT_RAW(pool, bool, 3);
+    layout->names = SPAT_RAW(pool, 3, const char *);
+    layout->numeric = SPAT_RAW(pool, 3, bool);
     if (pool->failed)
         return spat_no_memory(err);
     for (int c = 0; c < 3; c++) {
@@ -122,14 +122,14 @@ void spat_layout_geoeas(spat_layout *layout, const char *text, spat_pool *pool)
         if (spat_looks_numeric(word) || strcmp(word, "NA") == 0 || strcmp(word, "NaN") == 0)
             return; /* a row of data */
     }
-    if (!(layout->names = SPAT_RAW(pool, const char *, width)))
+    if (!(layout->names = SPAT_RAW(pool, width, const char *)))
         return;
     for (size_t c = 0; c < width; c++, first = next_line(first)) {
         const char *name = first + strspn(first, BLANKS);
         size_t length = strcspn(name, "\n");
         while (strchr(BLANKS, name[length - 1]))
             length--;
-        char *copy = SPAT_NEW(pool, char, length + 1);
+        char *copy = SPAT_NEW(pool, length + 1, char);
         layout->names[c] = copy ? memcpy(copy, name, length) : "";
     }
     layout->has_header = true;

@@ -6,7 +6,7 @@ enum { MOST_ROWS = 400, MOST_BYTES = 1 << 16, FEWEST_ROWS = 20 };
 
 bool spat_sample_take(spat_sample *sample, char *text, size_t line, char delimiter, spat_pool *pool)
 {
-    *sample = (spat_sample){.rows = SPAT_NEW(pool, spat_sample_row, MOST_ROWS)};
+    *sample = (spat_sample){.rows = SPAT_NEW(pool, MOST_ROWS, spat_sample_row)};
     size_t bytes = 0;
     for (char *end; sample->rows && sample->n < MOST_ROWS &&
                     (bytes < MOST_BYTES || sample->n < FEWEST_ROWS) && (end = strchr(text, '\n'));
@@ -27,8 +27,8 @@ bool spat_sample_take(spat_sample *sample, char *text, size_t line, char delimit
         }
         line += newlines;
     }
-    sample->copy = SPAT_RAW(pool, char, bytes);
-    sample->cells = SPAT_RAW(pool, char *, bytes);
+    sample->copy = SPAT_RAW(pool, bytes, char);
+    sample->cells = SPAT_RAW(pool, bytes, char *);
     return !pool->failed;
 }
 

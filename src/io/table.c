@@ -52,9 +52,9 @@ static spat_status start(spat_table *t, const char *path, spat_error *err)
     t->cursor = t->layout.offset;
     t->line = t->layout.line;
     t->most_rows = spat_min(SPAT_BATCH_ROWS, BATCH_CELLS / t->layout.width + 1);
-    t->records = SPAT_RAW(&t->pool, spat_record, t->most_rows);
-    t->cells = SPAT_RAW(&t->pool, char *, t->most_rows * t->layout.width);
-    t->na_numbers = SPAT_RAW(&t->pool, double, t->opts.nna);
+    t->records = SPAT_RAW(&t->pool, t->most_rows, spat_record);
+    t->cells = SPAT_RAW(&t->pool, t->most_rows * t->layout.width, char *);
+    t->na_numbers = SPAT_RAW(&t->pool, t->opts.nna, double);
     if (t->pool.failed)
         return spat_no_memory(err);
     for (size_t i = 0; i < t->opts.nna; i++)

@@ -21,6 +21,7 @@ struct spat_table {
     spat_buffer text;
     size_t cursor, line; /* of the first record not yet read */
     size_t nodes_read;   /* of a raster */
+    bool doubted_comment;
 
     /* The batch. */
     size_t nrows, most_rows;

@@ -40,6 +40,8 @@ static const char *advice_on(const spat_table *t, const char *cell)
     double value;
     if (spat_cell_number(cell, t->layout.decimal_mark, &value))
         return "it is too large";
+    if (strstr(cell, " #"))
+        return "put a comment on a line of its own";
     if (t->layout.decimal_mark == ',' && strchr(cell, '.'))
         return "the file has decimal commas, so a point may be a thousands separator; remove it";
     if (strchr(cell, ','))

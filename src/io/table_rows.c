@@ -27,6 +27,24 @@ static spat_status ragged(const spat_table *t, size_t row, spat_error *err)
                      t->file.name, t->records[row].line, count, spat_plural(count), width, advice);
 }
 
+/* In a table whose rows start with a label, "#7,1,2,3" may be well number 7. */
+static void check_comment(spat_table *t, const char *line, const char *end)
+{
+    if (t->doubted_comment || t->layout.numeric[0] || line[0] != '#' || strchr(" #\n", line[1]))
+        return;
+    size_t fields = 1;
+    for (const char *c = line; c < end; c++)
+        fields += *c == t->layout.delimiter && (*c != ' ' || c[-1] != ' ');
+    if (fields != t->layout.width)
+        return;
+    t->doubted_comment = true;
+    spat_note(
+        &t->ctx, SPAT_WARNING,
+        "%s:%zu: this looks like a row, but a line that starts with # is a comment; quote the "
+        "first field if it is data",
+        t->file.name, t->line);
+}
+
 spat_status spat_table_split_records(spat_table *t, spat_error *err)
 {
     char *at = t->text.data + t->cursor, *end;
@@ -38,6 +56,8 @@ spat_status spat_table_split_records(spat_table *t, spat_error *err)
                 break;
             *end = '\0';
             t->records[t->nrows++] = (spat_record){at, t->line, 0};
+        } else {
+            check_comment(t, at, end);
         }
         t->line += newlines;
     }
@@ -76,7 +96,7 @@ static bool spell_node(const void *arg, size_t row)
 spat_status spat_table_split_raster(spat_table *t, spat_error *err)
 {
     if (!t->coordinates &&
-        !(t->coordinates = SPAT_RAW(&t->pool, char, 2 * t->most_rows * SPAT_NUMBER_SIZE)))
+        !(t->coordinates = SPAT_RAW(&t->pool, 2 * t->most_rows * SPAT_NUMBER_SIZE, char)))
         return spat_no_memory(err);
     char *at = t->text.data + t->cursor;
     for (char *end; t->nrows < t->most_rows && (end = strpbrk(at, " \t\n")); at = end + 1) {

@@ -74,7 +74,7 @@ static spat_status start(spat_writer *w, const spat_grid *grid, spat_error *err)
         spat_writer_is_raster(w) ? spat_raster_check(w->opts.format, grid, err) : SPAT_OK;
     if (grid)
         w->grid = *grid;
-    if (st == SPAT_OK && !(w->spellings = SPAT_NEW(&w->pool, spelling, (size_t)w->ctx.threads)))
+    if (st == SPAT_OK && !(w->spellings = SPAT_NEW(&w->pool, (size_t)w->ctx.threads, spelling)))
         st = spat_no_memory(err);
     return st == SPAT_OK ? spat_output_open(&w->output, w->opts.path, err) : st;
 }

@@ -25,7 +25,8 @@ typedef struct {
     spat_isa isa;
     size_t lanes;
 
-    /* out[j] = C(site - sites[j]) for j < n, without the nugget unless asked. */
+    /* out[j] = C(site - sites[j]) for j < n, without the nugget unless asked. All three arrays of
+     * coordinates must be there. */
     void (*covariances)(const spat_covariance *cov, bool nugget, const double site[3],
                         const double *const sites[3], size_t n, double *out);
 

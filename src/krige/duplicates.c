@@ -39,7 +39,7 @@ static size_t find_first_rows(const spat_points *pts, size_t *first)
         size *= 2;
     spat_pool pool = {0};
     /* A slot holds a row plus one in its low bits, and the rest of the hash above them. */
-    size_t *slots = SPAT_NEW(&pool, size_t, size), mask = size - 1;
+    size_t *slots = SPAT_NEW(&pool, size, size_t), mask = size - 1;
     for (size_t i = 0; slots && i < n; i++)
         first[i] = hash_site(pts, i);
     for (size_t i = 0; slots && i < n; i++) {
@@ -116,7 +116,7 @@ spat_status spat_merge_duplicates(const spat_points *pts, const spat_model *mode
     if (st != SPAT_OK)
         return st;
     spat_pool pool = {0};
-    size_t *first = SPAT_RAW(&pool, size_t, pts->n);
+    size_t *first = SPAT_RAW(&pool, pts->n, size_t);
     size_t repeats = first ? find_first_rows(pts, first) : pts->n;
     char which[400] = "";
     if (repeats == pts->n)

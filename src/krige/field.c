@@ -120,8 +120,8 @@ spat_status spat_support_init(spat_field *field, const spat_krige_opts *opts, sp
     *support =
         (spat_support){opts->nblock > 0, (size_t)lround(pow((double)along, dim)), NULL, NULL, NAN};
     support->offsets = spat_pool_zeroed(pool, support->nnodes, sizeof *support->offsets);
-    support->weights = SPAT_NEW(pool, double, support->nnodes);
-    double *scratch = SPAT_RAW(pool, double, spat_support_scratch(field));
+    support->weights = SPAT_NEW(pool, support->nnodes, double);
+    double *scratch = SPAT_RAW(pool, spat_support_scratch(field), double);
     if (pool->failed || (support->is_block && !place_nodes(support, opts, dim, along)))
         return spat_no_memory(err);
 

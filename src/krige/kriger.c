@@ -44,7 +44,7 @@ static const char *conflict_in(const spat_krige_opts *o, const spat_points *data
 static spat_status prepare_values(spat_kriger *k, const spat_krige_opts *opts, spat_error *err)
 {
     const spat_points *data = k->field.data;
-    double *value = SPAT_RAW(&k->pool, double, data->n);
+    double *value = SPAT_RAW(&k->pool, data->n, double);
     if (!value)
         return spat_no_memory(err);
     k->field.value = value;
@@ -98,7 +98,9 @@ static const spat_structure *main_structure(const spat_model *model, double exte
     const spat_structure *main = NULL;
     double most = 0;
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
-        double worth = !s->family->semivariance || s->is_factor ? 0 : s->param[SPAT_PSILL];
+        if (!s->family->semivariance || s->is_factor)
+            continue;
+        double worth = s->param[SPAT_PSILL];
         if (s->family->kind == SPAT_KIND_UNBOUNDED)
             worth *= s->family->semivariance(extent, s->param[SPAT_SHAPE]);
         if (worth > most) {
@@ -192,7 +194,7 @@ static spat_status prepare(spat_kriger *k, const spat_points *data, const spat_m
     const char *conflict = conflict_in(opts, data);
     if (conflict)
         return spat_fail(err, SPAT_EOPTION, "%s", conflict);
-    k->workers = SPAT_NEW(&k->pool, spat_krige_worker, (size_t)k->ctx.threads);
+    k->workers = SPAT_NEW(&k->pool, (size_t)k->ctx.threads, spat_krige_worker);
     spat_status st = k->workers ? SPAT_OK : spat_no_memory(err);
     if (st == SPAT_OK)
         st = spat_merge_duplicates(data, model, opts->duplicates, &k->ctx, &k->merged, err);

@@ -30,8 +30,8 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
     const spat_field *field = &k->field;
     size_t width = field->kernels->lanes, nnodes = field->support.nnodes;
     size_t n = spat_round_up(spat_min(k->search.rule.nmax, SPAT_MOST_IN_LANES), SPAT_ROW_BLOCK);
-    spat_lanes *lanes = SPAT_NEW(pool, spat_lanes, 1);
-    double *results = SPAT_NEW(pool, double, 6 * width);
+    spat_lanes *lanes = SPAT_NEW(pool, 1, spat_lanes);
+    double *results = SPAT_NEW(pool, 6 * width, double);
     if (pool->failed)
         return NULL;
     spat_systems *s = &lanes->systems;
@@ -48,15 +48,15 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
                         .condition = results + 4 * width,
                         .estimable = results + 5 * width};
     for (int d = 0; d < 3; d++) {
-        s->sites[d] = SPAT_NEW(pool, double, n *width);
-        s->nodes[d] = SPAT_NEW(pool, double, nnodes *width);
+        s->sites[d] = SPAT_NEW(pool, n * width, double);
+        s->nodes[d] = SPAT_NEW(pool, nnodes * width, double);
     }
-    s->target_drift = SPAT_NEW(pool, double, s->nterms *width);
-    s->sides = SPAT_NEW(pool, double, count_sides(field) * n * width);
-    s->work = SPAT_RAW(pool, double, spat_systems_work(n) * width);
+    s->target_drift = SPAT_NEW(pool, s->nterms * width, double);
+    s->sides = SPAT_NEW(pool, count_sides(field) * n * width, double);
+    s->work = SPAT_RAW(pool, spat_systems_work(n) * width, double);
     lanes->capacity = n;
-    lanes->positions = SPAT_RAW(pool, size_t, n * width);
-    lanes->support_scratch = SPAT_RAW(pool, double, spat_support_scratch(field));
+    lanes->positions = SPAT_RAW(pool, n * width, size_t);
+    lanes->support_scratch = SPAT_RAW(pool, spat_support_scratch(field), double);
     return pool->failed ? NULL : lanes;
 }
 

@@ -131,10 +131,10 @@ static spat_status polish_values(spat_polish *polish, const spat_points *pts,
                                  spat_error *err)
 {
     spat_pool scratch = {0};
-    void *room = SPAT_RAW(&scratch, spat_weighted, pts->n);
+    void *room = SPAT_RAW(&scratch, pts->n, spat_weighted);
     sweeper s = {polish, pts->weight, pts->n, spat_ceil_div(pts->n, DATA_PER_TASK),
-                 NULL,   room,        room,   SPAT_RAW(&scratch, double, pts->n)};
-    polish->residuals = SPAT_RAW(&polish->pool, double, pts->n);
+                 NULL,   room,        room,   SPAT_RAW(&scratch, pts->n, double)};
+    polish->residuals = SPAT_RAW(&polish->pool, pts->n, double);
     spat_status st = scratch.failed || polish->pool.failed ? spat_no_memory(err) : SPAT_OK;
     if (st == SPAT_OK) {
         memcpy(polish->residuals, pts->value, pts->n * sizeof(double));

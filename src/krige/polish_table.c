@@ -75,20 +75,20 @@ spat_status spat_polish_tabulate(spat_polish *polish, const spat_points *pts, sp
 
     size_t n = pts->n, outside = 0;
     spat_pool scratch = {0}, *pool = &polish->pool;
-    double *coords = SPAT_RAW(&scratch, double, n);
-    size_t *labels = SPAT_RAW(&scratch, size_t, n);
+    double *coords = SPAT_RAW(&scratch, n, double);
+    size_t *labels = SPAT_RAW(&scratch, n, size_t);
     for (int d = 0; d < pts->dim && !scratch.failed; d++) {
         spat_polish_axis *axis = &polish->axes[d];
         for (size_t i = 0; i < n; i++)
             coords[i] = along_axis(polish, d, pts->coord[d][i]);
         if (snapping)
             outside = spat_max(outside, snap_to(&snap, d, coords, n));
-        if (!(axis->levels = SPAT_RAW(pool, double, n)))
+        if (!(axis->levels = SPAT_RAW(pool, n, double)))
             break;
         find_levels(axis, coords, n, labels);
-        axis->effects = SPAT_NEW(pool, double, axis->nlevels);
-        axis->starts = SPAT_RAW(pool, size_t, axis->nlevels + 1);
-        axis->rows = SPAT_RAW(pool, size_t, n);
+        axis->effects = SPAT_NEW(pool, axis->nlevels, double);
+        axis->starts = SPAT_RAW(pool, axis->nlevels + 1, size_t);
+        axis->rows = SPAT_RAW(pool, n, size_t);
         if (!pool->failed)
             spat_order_by_label(labels, n, axis->nlevels, axis->starts, axis->rows);
     }

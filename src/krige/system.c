@@ -53,8 +53,8 @@ static void factor(spat_system *s, const spat_context *ctx)
         s->condition = 1;
         return;
     }
-    double *work = SPAT_RAW(&s->pool, double, 3 * s->n);
-    lapack_int *integers = SPAT_RAW(&s->pool, lapack_int, s->n);
+    double *work = SPAT_RAW(&s->pool, 3 * s->n, double);
+    lapack_int *integers = SPAT_RAW(&s->pool, s->n, lapack_int);
     if (!s->pool.failed)
         LAPACKE_dpocon_work(LAPACK_COL_MAJOR, 'L', (int)s->n, s->l, (int)s->ld, trace, &reciprocal,
                             work, integers);
@@ -88,15 +88,15 @@ spat_status spat_system_init(spat_system *s, const spat_field *field, const size
     size_t p = field->drift.nterms, ld = spat_round_up(n, SPAT_MAX_LANES);
     ld += ld % 256 ? 0 : SPAT_MAX_LANES; /* columns a power of two apart fight for the cache */
     *s = (spat_system){.field = field, .n = n, .ld = ld, .condition = INFINITY};
-    s->rows = SPAT_RAW(&s->pool, size_t, n);
+    s->rows = SPAT_RAW(&s->pool, n, size_t);
     for (int d = 0; d < 3; d++)
-        s->sites[d] = SPAT_RAW(&s->pool, double, ld);
-    s->l = SPAT_RAW(&s->pool, double, ld *n);
-    s->first = SPAT_RAW(&s->pool, double, n);
-    s->u = SPAT_RAW(&s->pool, double, n *p);
-    s->r = SPAT_RAW(&s->pool, double, p *p);
-    s->along = SPAT_NEW(&s->pool, double, p);
-    s->dual = SPAT_RAW(&s->pool, double, n);
+        s->sites[d] = SPAT_RAW(&s->pool, ld, double);
+    s->l = SPAT_RAW(&s->pool, ld * n, double);
+    s->first = SPAT_RAW(&s->pool, n, double);
+    s->u = SPAT_RAW(&s->pool, n * p, double);
+    s->r = SPAT_RAW(&s->pool, p * p, double);
+    s->along = SPAT_NEW(&s->pool, p, double);
+    s->dual = SPAT_RAW(&s->pool, n, double);
     if (s->pool.failed)
         return spat_no_memory(err);
 

@@ -58,7 +58,7 @@ spat_status spat_tally_report(const spat_tally *tally, const spat_context *ctx, 
     size_t total = 0;
     for (spat_outcome o = 0; o < SPAT_NOUTCOMES; o++)
         total += counts[o];
-    bool none = counts[SPAT_PREDICTED] + counts[SPAT_DOUBTFUL] == 0;
+    bool none = spat_tally_predicted(tally) == 0;
     spat_outcome fatal = counts[SPAT_SINGULAR] ? SPAT_SINGULAR : SPAT_NO_DRIFT;
 
     spat_status st = SPAT_OK;

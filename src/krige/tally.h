@@ -12,6 +12,11 @@ typedef struct {
 
 void spat_tally_add(spat_tally *tally, spat_outcome outcome, const spat_points *targets, size_t i);
 
+static inline size_t spat_tally_predicted(const spat_tally *tally)
+{
+    return tally->counts[SPAT_PREDICTED] + tally->counts[SPAT_DOUBTFUL];
+}
+
 /* Says why the system of these rows of the data is ill-conditioned, and what to do. */
 void spat_explain_conditioning(const spat_field *field, const size_t *rows, size_t n, char *text,
                                size_t size);

@@ -23,7 +23,7 @@ spat_outcome spat_krige_weigh(const spat_kriger *k, spat_krige_worker *w, const 
     if (!isfinite(system->condition))
         return SPAT_SINGULAR;
     if (!w->weights)
-        w->weights = SPAT_RAW(&w->pool, double, k->is_local ? k->search.rule.nmax : system->n);
+        w->weights = SPAT_RAW(&w->pool, k->is_local ? k->search.rule.nmax : system->n, double);
     double *scratch = spat_krige_scratch(k, w, system->n, 1);
     if (!scratch || !w->weights) {
         w->status = spat_no_memory(&w->error);

@@ -38,7 +38,7 @@ size_t spat_krige_neighbours(const spat_kriger *k, spat_krige_worker *w, const s
 const spat_system *spat_krige_system_of(const spat_kriger *k, spat_krige_worker *w,
                                         const size_t *positions, size_t n)
 {
-    if (!w->rows && !(w->rows = SPAT_RAW(&w->pool, size_t, k->search.rule.nmax))) {
+    if (!w->rows && !(w->rows = SPAT_RAW(&w->pool, k->search.rule.nmax, size_t))) {
         w->status = spat_no_memory(&w->error);
         return NULL;
     }

@@ -26,11 +26,11 @@ static spat_status allocate(spat_xval *out, const spat_points *pts, const size_t
 {
     spat_pool pool = {0};
     size_t n = out->n = pts->n;
-    out->row = SPAT_RAW(&pool, size_t, n);
+    out->row = SPAT_RAW(&pool, n, size_t);
     double **columns[] = {&out->observed, &out->pred,   &out->var,
                           &out->residual, &out->zscore, &out->fold};
     for (size_t c = 0; c < (folds ? 6U : 5U); c++)
-        *columns[c] = SPAT_RAW(&pool, double, n);
+        *columns[c] = SPAT_RAW(&pool, n, double);
     if (!(out->storage = spat_pool_detach(&pool)))
         return spat_no_memory(err);
     for (size_t i = 0; i < n; i++) {
@@ -84,8 +84,8 @@ static spat_status predict_folds(validation *v, const spat_points *data, const s
 {
     size_t n = data->n, folds = opts->folds;
     spat_pool pool = {0};
-    size_t *rows = SPAT_RAW(&pool, size_t, n);
-    double *results = SPAT_RAW(&pool, double, 2 * spat_ceil_div(n, folds)), *fold_of = v->out->fold;
+    size_t *rows = SPAT_RAW(&pool, n, size_t);
+    double *results = SPAT_RAW(&pool, 2 * spat_ceil_div(n, folds), double), *fold_of = v->out->fold;
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
     if (st == SPAT_OK) {
         spat_random random = spat_random_stream(opts->seed, 0);
@@ -170,6 +170,8 @@ spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
                                  : predict_own_data(&v, data, &chosen, err);
     if (st == SPAT_OK)
         st = spat_tally_report(&v.tally, &v.ctx, err);
+    if (st == SPAT_OK && spat_tally_predicted(&v.tally) == 0)
+        st = spat_fail(err, SPAT_EINVAL, "no datum has a prediction, so there is nothing to score");
     if (st == SPAT_OK)
         standardise(&v);
     else

@@ -25,7 +25,7 @@ static void fit_piece(const spat_covariance_part *part, double centre, double wi
 
 static void tabulate(spat_covariance_part *part, spat_pool *pool)
 {
-    double *table = SPAT_RAW(pool, double, (size_t)SPAT_TABLE_PIECES *SPAT_TABLE_TERMS);
+    double *table = SPAT_RAW(pool, (size_t)SPAT_TABLE_PIECES * SPAT_TABLE_TERMS, double);
     if (!table)
         return;
     double nodes[SPAT_TABLE_TERMS];

@@ -83,7 +83,7 @@ spat_status spat_drift_residuals(const spat_drift *drift, const spat_points *pts
 {
     size_t n = pts->n, p = drift->nterms;
     spat_pool pool = {0};
-    double *columns = SPAT_RAW(&pool, double, n *p), *r = SPAT_RAW(&pool, double, p *p);
+    double *columns = SPAT_RAW(&pool, n * p, double), *r = SPAT_RAW(&pool, p * p, double);
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
     if (st == SPAT_OK) {
         spat_place origin = spat_place_of(pts, 0);

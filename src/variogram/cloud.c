@@ -84,8 +84,8 @@ static spat_status list_pairs(spat_vgram_setup *s, spat_cloud_sink sink, void *u
     if (s->opts.estimator == SPAT_VGRAM_SLOPE || s->opts.boxes)
         return spat_fail(err, SPAT_EOPTION,
                          "--cloud goes with neither --estimator slope nor --boxes");
-    cloud c = {.setup = s, .pairs = SPAT_RAW(&s->pool, spat_cloud_pair, BATCH + s->pts->n)};
-    size_t *slots = SPAT_NEW(&s->pool, size_t, s->pts->n);
+    cloud c = {.setup = s, .pairs = SPAT_RAW(&s->pool, BATCH + s->pts->n, spat_cloud_pair)};
+    size_t *slots = SPAT_NEW(&s->pool, s->pts->n, size_t);
     if (s->pool.failed)
         return spat_no_memory(err);
     for (size_t tile = 0; tile < spat_tiling_size(s->tiling); tile++)

@@ -38,7 +38,7 @@ spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat
     spat_status st = check_lags(c, vgram, err);
     if (st != SPAT_OK)
         return st;
-    spat_fit_class *classes = SPAT_RAW(pool, spat_fit_class, vgram->n);
+    spat_fit_class *classes = SPAT_RAW(pool, vgram->n, spat_fit_class);
     if (!classes)
         return spat_no_memory(err);
 
@@ -146,8 +146,8 @@ spat_status spat_criterion_use(spat_criterion *c, const spat_model *template_mod
                          "the model has %zu free parameters and the variogram only %zu class%s; "
                          "use more lags, or hold parameters fixed",
                          c->nunknowns, c->nclasses, c->nclasses == 1 ? "" : "es");
-    c->unit_gammas = SPAT_RAW(pool, double, c->nclasses * c->model.n);
-    c->work = SPAT_RAW(pool, double, c->nclasses *(2 * c->nunknowns + 2));
+    c->unit_gammas = SPAT_RAW(pool, c->nclasses * c->model.n, double);
+    c->work = SPAT_RAW(pool, c->nclasses * (2 * c->nunknowns + 2), double);
     return pool->failed ? spat_no_memory(err) : SPAT_OK;
 }
 

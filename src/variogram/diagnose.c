@@ -6,6 +6,8 @@
 #include "core/report.h"
 #include "variogram/criterion.h"
 
+#define UNSEEN_RANGE 10 /* times the longest lag: the variogram then shows only a slope */
+
 static bool on_bound(const spat_criterion *c, const double *x, size_t j)
 {
     double near = j < c->nsills ? 0 : 1e-3;
@@ -60,11 +62,12 @@ void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spa
         const spat_structure *s = &fitted.structures[u->structure];
         const char *name = spat_family_param_name(s->family, u->param);
         bool upper = x[j] > (c->lower[j] + c->upper[j]) / 2;
+        bool sill_unseen = s->free[SPAT_RANGE] && s->param[SPAT_RANGE] > UNSEEN_RANGE * c->longest;
         if (on_bound(c, x, j) && (j < c->nsills || s->param[SPAT_PSILL] > 0))
             spat_note(ctx, SPAT_WARNING, "the %s of %s ended on its %s bound, %.6g%s", name,
                       s->family->name, upper ? "upper" : "lower", s->param[u->param],
                       meaning_of_bound(u->param, upper));
-        else if (on_bound(c, x, j) ||
+        else if (on_bound(c, x, j) || (u->param <= SPAT_RANGE && sill_unseen) ||
                  !(own_effect(c, x, jacobian, j) * (j < c->nsills ? fmax(x[j], 1) : 1) > least))
             spat_append(undetermined, sizeof undetermined, "%sthe %s of %s",
                         *undetermined ? ", " : "", name, s->family->name);

@@ -77,7 +77,7 @@ spat_status spat_vgram_quantiles(const spat_vgram_setup *setup, spat_lag *lags, 
 
     spat_pool pool = {0};
     quantile_job job = {setup, lags, NULL, (size_t)most + SPAT_MAX_LANES};
-    job.values = SPAT_RAW(&pool, double, job.room *(size_t)ctx.threads);
+    job.values = SPAT_RAW(&pool, job.room * (size_t)ctx.threads, double);
     if (job.values)
         spat_parallel_tracked(&ctx, ntasks, summarise_class, &job);
     st = job.values ? SPAT_OK : spat_no_memory(err);

@@ -57,7 +57,7 @@ static spat_status copy_breaks(spat_vgram_setup *s, spat_error *err)
         return spat_fail(err, SPAT_EOPTION, "the breaks need a limit above 0");
     if (s->nclasses > SPAT_MAX_CLASSES)
         return too_many_classes((double)s->nclasses, err);
-    if (!(s->breaks = SPAT_RAW(&s->pool, double, s->nclasses)))
+    if (!(s->breaks = SPAT_RAW(&s->pool, s->nclasses, double)))
         return spat_no_memory(err);
     memcpy(s->breaks, given + from_zero, s->nclasses * sizeof *given);
     return SPAT_OK;
@@ -78,7 +78,7 @@ static spat_status space_breaks(spat_vgram_setup *s, spat_error *err)
     if (!(count <= SPAT_MAX_CLASSES))
         return too_many_classes(count, err);
     s->nclasses = spat_max((size_t)count, 1);
-    if (!(s->breaks = SPAT_RAW(&s->pool, double, s->nclasses)))
+    if (!(s->breaks = SPAT_RAW(&s->pool, s->nclasses, double)))
         return spat_no_memory(err);
     double width = o->width > 0 ? o->width : cutoff / count;
     for (size_t c = 0; c < s->nclasses; c++)
@@ -95,8 +95,8 @@ static spat_status prepare_values(spat_vgram_setup *s, spat_error *err)
     if (st != SPAT_OK || (drift.nterms == 1 && !s->opts.covariogram))
         return st;
 
-    double *residuals = SPAT_RAW(&s->pool, double, pts->n);
-    double *copy = s->opts.centre == SPAT_CENTRE_MEDIAN ? SPAT_RAW(&s->pool, double, pts->n) : NULL;
+    double *residuals = SPAT_RAW(&s->pool, pts->n, double);
+    double *copy = s->opts.centre == SPAT_CENTRE_MEDIAN ? SPAT_RAW(&s->pool, pts->n, double) : NULL;
     if (s->pool.failed)
         return spat_no_memory(err);
     if ((st = spat_drift_residuals(&drift, pts, residuals, err)) != SPAT_OK)
@@ -140,8 +140,8 @@ static spat_status prepare_directions(spat_vgram_setup *s, spat_error *err)
                          s->ndirections, SPAT_MAX_DIRECTIONS);
     if (s->ndirections * s->nclasses > SPAT_MAX_CLASSES)
         return too_many_classes((double)(s->ndirections * s->nclasses), err);
-    s->directions = SPAT_NEW(&s->pool, spat_direction, s->ndirections);
-    double *limits2 = SPAT_RAW(&s->pool, double, s->nclasses + 1), radius = s->pts->sphere_radius;
+    s->directions = SPAT_NEW(&s->pool, s->ndirections, spat_direction);
+    double *limits2 = SPAT_RAW(&s->pool, s->nclasses + 1, double), radius = s->pts->sphere_radius;
     if (s->pool.failed)
         return spat_no_memory(err);
 

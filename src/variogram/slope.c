@@ -176,8 +176,8 @@ spat_status spat_vgram_slope(const spat_vgram_setup *setup, spat_vgram *out, spa
                          "direction with --azimuth, and leave out --lonlat");
     spat_pool pool = {0};
     spat_buffer lags = {0};
-    transects t = {setup, pts->n, SPAT_RAW(&pool, station, pts->n),
-                   SPAT_RAW(&pool, spat_weighted, pts->n), 0};
+    transects t = {setup, pts->n, SPAT_RAW(&pool, pts->n, station),
+                   SPAT_RAW(&pool, pts->n, spat_weighted), 0};
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
     for (size_t d = 0; st == SPAT_OK && d < setup->ndirections; d++) {
         st = find_transects(&t, &setup->directions[d], err);

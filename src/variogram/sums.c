@@ -67,8 +67,8 @@ spat_pair_totals *spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *
     size_t nparts = spat_min(spat_tiling_size(setup->tiling) / TILES_PER_PART + 1, MOST_PARTS);
     size_t ntasks = nparts * setup->ndirections;
     summing job = {setup, how, nparts, spat_round_up(3 * how->lanes * how->nslots, 64), NULL, NULL};
-    job.sums = SPAT_RAW(&setup->pool, double, spat_workers(&setup->ctx, ntasks) * job.stride);
-    job.totals = SPAT_NEW(&setup->pool, spat_pair_totals, how->nslots * setup->ndirections);
+    job.sums = SPAT_RAW(&setup->pool, spat_workers(&setup->ctx, ntasks) * job.stride, double);
+    job.totals = SPAT_NEW(&setup->pool, how->nslots * setup->ndirections, spat_pair_totals);
     if (setup->pool.failed)
         return NULL;
     spat_parallel_ordered(&setup->ctx, ntasks, sum_part, merge_part, &job);

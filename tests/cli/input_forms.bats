@@ -226,3 +226,15 @@ refused() { fails 1 "$1" report "${@:2}"; }
     sed '99000s/0.25/O.25/' d.csv >bad.csv
     fails 1 bad.csv:99000: vgram bad.csv
 }
+
+@test "a row whose label starts with # is not dropped in silence" {
+    printf 'id,x,y,z\n#1,1,2,3\nA2,2,3,4\nA3,4,1,5\nA4,4,4,5\n' >wells.csv
+    warns 'wells.csv:2: this looks like a row' xval -m 'nug(1)' --summary wells.csv | pick n | is 3
+    sed 's/^#1/"#1"/' wells.csv | silent xval -m 'nug(1)' --summary | pick n | is 4
+}
+
+@test "a column of values below a detection limit is not passed over for another" {
+    printf 'x,y,lead,depth\n1,2,<1,5\n2,3,<1,6\n4,1,3,7\n' >soil.csv
+    fails 1 'lead, depth' vgram soil.csv
+    fails 1 "soil.csv:2: '<1'" vgram -z lead soil.csv
+}

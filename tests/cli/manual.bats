@@ -50,3 +50,12 @@ run_example() { # COMMAND SHOWN
 @test "the man pages list the options that the tools have" {
     "$ROOT/scripts/update-man" --check
 }
+
+@test "the C example compiles against the public headers alone, and gives the midpoint" {
+    # shellcheck disable=SC2016 # the backquotes are Markdown's
+    sed -n '/^```c$/,/^```$/{/^```/d;p;}' "$ROOT/src/README.md" >example.c
+    read -ra flags <<<"${CFLAGS:-} ${LDFLAGS:-} $(pkg-config --libs openblas lapacke gsl)"
+    ${CC:-cc} -Wall -Werror -fopenmp -I"$ROOT/include" example.c \
+        "$(dirname "$(command -v krige)")/../lib/libspatial.a" "${flags[@]}"
+    ./a.out | is '2 1'
+}

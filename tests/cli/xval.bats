@@ -92,3 +92,7 @@ leaves_out() {
 @test "a test site on a datum has no zscore" {
     printf 'x,y,ash\n5,6,17.61\n' | warns 'variance 0' xval -m "$COAL_MODEL" --test - "$COAL" | pick residual,zscore | is '0 NA'
 }
+
+@test "a validation with no prediction at all fails" {
+    fails 1 'nothing to score' xval -m "$COAL_MODEL" --radius 0.1 --summary "$COAL"
+}

@@ -11,7 +11,7 @@ void check_close(double got, double expected, double tolerance, const char *what
 
 int run_cases(const char *group, CMUnitTestFunction test, const void *cases, size_t n, size_t size)
 {
-    struct CMUnitTest *tests = NEW(struct CMUnitTest, n);
+    struct CMUnitTest *tests = NEW(n, struct CMUnitTest);
     for (size_t i = 0; i < n; i++) {
         void *row = (char *)cases + i * size;
         tests[i] = (struct CMUnitTest){

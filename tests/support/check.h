@@ -44,7 +44,7 @@ bool next_context(spat_context *ctx);
 void assert_repeats(const spat_context *ctx, void *kept, const void *result, size_t bytes);
 
 /* Zeroed, and never NULL. Release with free(). */
-#define NEW(type, count) ((type *)checked_calloc(count, sizeof(type)))
+#define NEW(count, type) ((type *)checked_calloc(count, sizeof(type)))
 void *checked_calloc(size_t count, size_t size);
 
 spat_model *model_from(const char *expression);

@@ -99,7 +99,7 @@ size_t plain_neighbours(const spat_points *pts, const plain_rule *rule, const do
 {
     double map[3][3];
     plain_ellipse_map(rule, map);
-    candidate *all = NEW(candidate, pts->n);
+    candidate *all = NEW(pts->n, candidate);
     size_t n = 0;
     for (size_t i = 0; i < pts->n; i++) {
         all[n].row = i;

@@ -123,8 +123,8 @@ static void fill_side(const problem *p, const size_t *rows, size_t n, size_t tar
 static plain_prediction conclude(const problem *p, const size_t *rows, size_t n, size_t target,
                                  size_t width, const long double *solution)
 {
-    plain_prediction out = {.n = n, .row = NEW(size_t, n), .weight = NEW(double, n)};
-    long double *side = NEW(long double, n + p->nterms);
+    plain_prediction out = {.n = n, .row = NEW(n, size_t), .weight = NEW(n, double)};
+    long double *side = NEW(n + p->nterms, long double);
     fill_side(p, rows, n, target, 1, side);
     long double mean = p->opts->has_mean ? p->opts->mean : 0, pred = mean;
     long double weighted = 0, multiplier = 0;
@@ -148,7 +148,7 @@ static void solve(const problem *p, const size_t *rows, size_t n, size_t first, 
                   plain_prediction *out)
 {
     size_t order = n + p->nterms, width = order + m;
-    long double *a = NEW(long double, order *width);
+    long double *a = NEW(order * width, long double);
     fill_matrix(p, rows, n, width, a);
     for (size_t t = 0; t < m; t++)
         fill_side(p, rows, n, first + t, width, a + order + t);
@@ -188,9 +188,9 @@ plain_prediction *plain_krige(const spat_points *data, const spat_model *model,
         p.nterms = plain_terms(data, opts->trend, data, 0, NULL, f);
     place_nodes(&p);
 
-    plain_prediction *out = NEW(plain_prediction, targets->n);
+    plain_prediction *out = NEW(targets->n, plain_prediction);
     plain_rule rule = rule_of(model, opts);
-    size_t *rows = NEW(size_t, data->n), together = opts->nmax || opts->radius > 0 ? 1 : targets->n;
+    size_t *rows = NEW(data->n, size_t), together = opts->nmax || opts->radius > 0 ? 1 : targets->n;
     for (size_t t = 0; t < targets->n; t += together) {
         double site[3];
         sample_site(targets, t, site);

@@ -20,10 +20,10 @@ static double median_of_sorted(const double *values, size_t n)
 
 static double *centred_values(const spat_points *pts, const spat_vgram_opts *opts)
 {
-    double *values = NEW(double, pts->n);
+    double *values = NEW(pts->n, double);
     plain_residuals(pts, opts->trend, values);
     if (opts->centre == SPAT_CENTRE_MEDIAN) {
-        double *sorted = memcpy(NEW(double, pts->n), values, pts->n * sizeof *values);
+        double *sorted = memcpy(NEW(pts->n, double), values, pts->n * sizeof *values);
         qsort(sorted, pts->n, sizeof *sorted, by_value);
         for (size_t i = 0; i < pts->n; i++)
             values[i] -= median_of_sorted(sorted, pts->n);
@@ -36,7 +36,7 @@ plain_pair *plain_pairs(const spat_points *pts, const spat_vgram_opts *opts, dou
                         size_t *n)
 {
     double *z = centred_values(pts, opts), a[3], b[3];
-    plain_pair *pairs = NEW(plain_pair, pts->n * (pts->n - 1) / 2);
+    plain_pair *pairs = NEW(pts->n * (pts->n - 1) / 2, plain_pair);
     *n = 0;
     for (size_t i = 0; i < pts->n; i++) {
         sample_site(pts, i, a);
@@ -107,7 +107,7 @@ spat_lag plain_estimate(const plain_pair *pairs, const size_t *labels, size_t n,
                         const spat_vgram_opts *opts)
 {
     bool ranked = opts->boxes || opts->estimator == SPAT_VGRAM_MEDIAN;
-    double *values = ranked ? NEW(double, n) : NULL;
+    double *values = ranked ? NEW(n, double) : NULL;
     long double dist = 0, sum = 0;
     size_t np = 0;
     for (size_t i = 0; i < n; i++) {

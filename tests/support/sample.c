@@ -44,14 +44,14 @@ static double draw_coord(sample_spec spec, size_t node, int axis, uint64_t *stat
 
 static void place_sites(spat_points *pts, sample_spec spec, uint64_t *state)
 {
-    size_t *nodes = NEW(size_t, spec.n);
+    size_t *nodes = NEW(spec.n, size_t);
     for (size_t i = 0; i < spec.n; i++) {
         size_t j = draw_below(state, i + 1);
         nodes[i] = nodes[j];
         nodes[j] = i;
     }
     for (int d = 0; d < spec.dim; d++) {
-        pts->coord[d] = NEW(double, spec.n);
+        pts->coord[d] = NEW(spec.n, double);
         for (size_t i = 0; i < spec.n; i++)
             pts->coord[d][i] = spec.offset + draw_coord(spec, nodes[i], d, state);
     }
@@ -63,14 +63,16 @@ spat_points sample_make(sample_spec spec, uint64_t seed)
     spat_points pts = {.n = spec.n,
                        .dim = spec.dim,
                        .sphere_radius = spec.layout >= DATELINE ? SPAT_EARTH_RADIUS : 0,
-                       .value = NEW(double, spec.n),
+                       .value = NEW(spec.n, double),
                        .ncovariates = spec.ncovariates,
                        .covariates =
-                           spec.ncovariates ? NEW(double, spec.ncovariates *spec.n) : NULL,
-                       .group = spec.ngroups ? NEW(size_t, spec.n) : NULL};
+                           spec.ncovariates ? NEW(spec.ncovariates * spec.n, double) : NULL,
+                       .group = spec.ngroups ? NEW(spec.n, size_t) : NULL};
     place_sites(&pts, spec, &seed);
     for (size_t i = 0; i < spec.n; i++) {
-        double x = pts.coord[0][i] - spec.offset, last = pts.coord[spec.dim - 1][i] - spec.offset;
+        double site[3];
+        sample_site(&pts, i, site);
+        double x = site[0] - spec.offset, last = site[spec.dim - 1] - spec.offset;
         pts.value[i] = 5 + 0.05 * last + sin(x / 3) + 2 * draw_uniform(&seed);
         for (size_t c = 0; c < spec.ncovariates; c++)
             pts.covariates[i * spec.ncovariates + c] = 10 * draw_uniform(&seed);

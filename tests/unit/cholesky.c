@@ -30,7 +30,7 @@ static double factor(size_t i, size_t j)
 
 static double *lower_triangle(const size_case *c, double (*entry)(size_t, size_t))
 {
-    double *a = NEW(double, c->n * c->lda);
+    double *a = NEW(c->n * c->lda, double);
     for (size_t j = 0; j < c->n; j++)
         for (size_t i = j; i < c->n; i++)
             a[j * c->lda + i] = entry(i, j);
@@ -40,7 +40,7 @@ static double *lower_triangle(const size_case *c, double (*entry)(size_t, size_t
 static void finds_the_factor(void **state)
 {
     const size_case *c = *state;
-    double *kept = NEW(double, c->n * c->lda);
+    double *kept = NEW(c->n * c->lda, double);
     for (spat_context ctx = {0}; next_context(&ctx) && ctx.isa == SPAT_ISA_GENERIC;) {
         double *a = lower_triangle(c, correlation);
         assert_true(spat_cholesky(&ctx, c->n, a, c->lda));
@@ -67,7 +67,7 @@ static void solves_both_triangles(void **state)
 {
     const size_case *c = *state;
     size_t k = c->n / 2;
-    double *l = lower_triangle(c, factor), *x = NEW(double, c->n), *row = NEW(double, c->n);
+    double *l = lower_triangle(c, factor), *x = NEW(c->n, double), *row = NEW(c->n, double);
     for (size_t i = 0; i < c->n; i++)
         x[i] = row[i] = correlation(i, k);
     spat_solve_rows(c->n, l, c->lda, 1, row, 1);

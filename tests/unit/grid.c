@@ -116,7 +116,7 @@ static void runs_with_x_fastest(void **state)
         size_t node = c->start + i, row = node / 4 % 3;
         assert_close(x[i], (double)(node % 4), 0);
         assert_close(y[i], (double)(c->north_first ? 2 - row : row), 0);
-        assert_close(z[i], (double)(node / 12), 0);
+        assert_close(z[i], floor((double)node / 12), 0);
     }
 }
 

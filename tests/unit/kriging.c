@@ -199,7 +199,7 @@ static void ignores_threads(void **state)
     const kriging_case *row = *state;
     size_t n = row->opts.nmax || row->opts.radius > 0 ? 5000 : 700;
     fixture f = set_up(row, n);
-    double *results = NEW(double, 2 * n), *kept = NEW(double, 2 * n);
+    double *results = NEW(2 * n, double), *kept = NEW(2 * n, double);
     for (spat_context ctx = {0}; next_context(&ctx);) {
         spat_kriger *kriger = kriger_for(&f, &ctx);
         assert_ok(spat_kriger_predict(kriger, &f.targets, results, results + n, &err));

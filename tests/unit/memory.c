@@ -16,7 +16,7 @@ static void refuses_a_product_that_wraps(void **state)
 {
     (void)state;
     spat_pool pool = {0};
-    assert_null(SPAT_NEW(&pool, double, SIZE_MAX / sizeof(double) + 2));
+    assert_null(SPAT_NEW(&pool, SIZE_MAX / sizeof(double) + 2, double));
     assert_true(pool.failed);
     spat_pool_release(&pool);
 

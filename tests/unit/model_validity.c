@@ -83,7 +83,7 @@ static double least_eigenvalue(const spat_model *model, int dim, bool sphere)
 {
     enum { N = 100 };
     spat_points pts = sample_make((sample_spec){.n = N, dim, sphere ? GLOBE : UNIFORM}, 71);
-    double *gamma = NEW(double, N *N), *matrix = NEW(double, N *N), values[N];
+    double *gamma = NEW(N * N, double), *matrix = NEW(N * N, double), values[N];
     for (size_t k = 0; k < N * N; k++) {
         double a[3], b[3];
         sample_site(&pts, k / N, a);

@@ -104,7 +104,8 @@ static void formats_ties(void **state)
 static void check_spelling(const char *text, char mark, double expected)
 {
     double got = NAN;
-    if (!spat_parse_number(text, mark, &got) || memcmp(&got, &expected, sizeof got) != 0)
+    if (!spat_parse_number(text, mark, &got) || got != expected ||
+        signbit(got) != signbit(expected))
         fail_msg("'%s' gives %a; expected %a", text, got, expected);
 }
 
@@ -115,9 +116,7 @@ static void check_parse(const char *text)
     check_spelling(text, '.', expected);
     char respelled[128] = "";
     for (size_t i = 0; text[i]; i++)
-        respelled[i] = text[i] == '.'                     ? ','
-                       : text[i] == 'e' || text[i] == 'E' ? text[i] - 1
-                                                          : text[i];
+        respelled[i] = (char)(text[i] == '.' ? ',' : text[i] - (text[i] == 'e' || text[i] == 'E'));
     check_spelling(respelled, ',', expected);
 }
 

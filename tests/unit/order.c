@@ -45,7 +45,7 @@ static void equals_median_of_copies(void **state)
     uint64_t seed = 91;
     for (size_t n = 1; n <= 100; n++) {
         spat_weighted items[100];
-        double copies[500], sorted[500];
+        double copies[500], sorted[500] = {0};
         size_t counts[1000] = {0}, m = 0;
         for (size_t i = 0; i < n; i++) {
             size_t level = draw_below(&seed, c->levels),

@@ -106,7 +106,7 @@ static void sort_for_each_target(const search_case *c, const spat_points *data, 
     for (size_t t = 0; t < TARGETS; t++) {
         query *q = &queries[t];
         place_target(c, data, &random, t, q);
-        q->rows = NEW(size_t, data->n);
+        q->rows = NEW(data->n, size_t);
         q->n = plain_neighbours(data, &c->rule, q->coords, q->skip, q->rows);
     }
     sample_free(&random);

@@ -12,9 +12,9 @@ static const double compass[] = {0, 45, 90, 135};
 static const double oblique[] = {-20, 250};
 static const double dips[] = {0, 35, -60, 90};
 
-#define BREAKS(list) .breaks = list, .nbreaks = COUNT(list)
-#define AZIMUTHS(list) .azimuths = list, .nazimuths = COUNT(list)
-#define WITHIN(degrees) .has_tolerance = true, .tolerance = degrees
+#define BREAKS(list) .breaks = (list), .nbreaks = COUNT(list)
+#define AZIMUTHS(list) .azimuths = (list), .nazimuths = COUNT(list)
+#define WITHIN(degrees) .has_tolerance = true, .tolerance = (degrees)
 #define CLASSICAL .estimator = SPAT_VGRAM_CLASSICAL
 #define ROBUST .estimator = SPAT_VGRAM_ROBUST
 #define MEDIAN .estimator = SPAT_VGRAM_MEDIAN
@@ -123,10 +123,10 @@ static size_t class_of(double dist, const double *limits)
 
 static size_t plain_variogram(const spat_points *pts, const spat_vgram_opts *o, spat_lag *lags)
 {
-    double limits[MAX_LAGS];
+    double limits[MAX_LAGS] = {0};
     size_t nclasses = upper_limits(pts, o, limits), npairs, n = 0;
-    plain_pair *pairs = plain_pairs(pts, o, limits[nclasses - 1], &npairs);
-    size_t *classes = NEW(size_t, npairs);
+    plain_pair *pairs = plain_pairs(pts, o, nclasses ? limits[nclasses - 1] : 0, &npairs);
+    size_t *classes = NEW(npairs, size_t);
     for (size_t d = 0; d < plain_directions(o); d++) {
         for (size_t i = 0; i < npairs; i++)
             classes[i] =
@@ -134,7 +134,7 @@ static size_t plain_variogram(const spat_points *pts, const spat_vgram_opts *o, 
         for (size_t c = 0; c < nclasses; c++) {
             lags[n] = plain_estimate(pairs, classes, npairs, c, o);
             lags[n].azimuth = o->nazimuths ? o->azimuths[d % o->nazimuths] : NAN;
-            lags[n].dip = o->ndips ? o->dips[d / o->nazimuths] : NAN;
+            lags[n].dip = o->ndips && o->nazimuths ? o->dips[d / o->nazimuths] : NAN;
             n += lags[n].np > 0;
         }
     }

@@ -41,12 +41,12 @@ static spat_lag *plain_map(const map_case *c, const spat_points *data, size_t nc
 {
     size_t n;
     plain_pair *pairs = plain_pairs(data, &c->opts, INFINITY, &n);
-    size_t *cells = NEW(size_t, n);
+    size_t *cells = NEW(n, size_t);
     for (size_t i = 0; i < n; i++) {
         size_t ahead = cell_of(c, pairs[i].lag, 1), behind = cell_of(c, pairs[i].lag, -1);
         cells[i] = ahead < behind ? ahead : behind;
     }
-    spat_lag *lags = NEW(spat_lag, ncells);
+    spat_lag *lags = NEW(ncells, spat_lag);
     for (size_t cell = 0; cell <= ncells / 2; cell++)
         lags[cell] = lags[ncells - 1 - cell] = plain_estimate(pairs, cells, n, cell, &c->opts);
     free(cells);
@@ -59,7 +59,7 @@ static void matches_double_loop(void **state)
     const map_case *c = *state;
     spat_points data = sample_make(c->data, 51);
     size_t side = 2 * c->opts.nlags + 1, ncells = (size_t)pow((double)side, data.dim);
-    spat_lag *expected = plain_map(c, &data, ncells), *kept = NEW(spat_lag, ncells);
+    spat_lag *expected = plain_map(c, &data, ncells), *kept = NEW(ncells, spat_lag);
     for (spat_context ctx = {0}; next_context(&ctx);) {
         spat_vgram got;
         spat_grid grid;

@@ -59,7 +59,7 @@ static void remove_polish(spat_points *data, const spat_points *targets, double 
 static plain_prediction refit(const xval_case *c, const spat_points *data, const spat_model *model,
                               const double *fold, size_t held)
 {
-    size_t *rows = NEW(size_t, data->n), n = 0;
+    size_t *rows = NEW(data->n, size_t), n = 0;
     for (size_t i = 0; i < data->n; i++)
         if (fold ? fold[i] != fold[held] : i != held)
             rows[n++] = i;
@@ -108,8 +108,8 @@ static void matches_refitting(void **state)
     const xval_case *c = *state;
     spat_points data = sample_make(c->data, 21);
     spat_model *model = model_from(c->model);
-    plain_prediction *expected = NEW(plain_prediction, data.n);
-    double *kept = NEW(double, 2 * data.n);
+    plain_prediction *expected = NEW(data.n, plain_prediction);
+    double *kept = NEW(2 * data.n, double);
     bool refitted = false; /* once is enough, as one seed gives one set of folds */
     for (spat_context ctx = {0}; next_context(&ctx); refitted = true) {
         spat_xval got;

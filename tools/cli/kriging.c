@@ -5,7 +5,8 @@
 /* clang-format off */
 const cli_option cli_model_options[] = {
     {"model", 'm', CLI_TEXT, AT(expression), "EXPR",
-     "as in 'nug(0.9)+sph(0.1,4.3)'. A structure takes its partial sill and its range parameter, not "
+     "as in 'nug(0.9)+sph(0.1,4.3)'; also exp, gau, mat(psill,range,nu), lin(slope), pow and more. "
+     "A structure takes its partial sill and its range parameter, not "
      "the total sill or practical range; azimuth= is in degrees clockwise from north. nug is "
      "micro-scale variation, so data are honoured; err is measurement error, so they are smoothed"},
     {"model-file", 'M', CLI_INPUT, AT(model_file), "FILE", "a model table from vfit"},

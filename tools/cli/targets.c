@@ -32,7 +32,7 @@ static spat_status open_file(cli *c, cli_targets *t, const spat_dataset *data)
     if (st != SPAT_OK)
         return st;
     t->ncolumns = spat_table_width(t->table);
-    if (!(t->columns = SPAT_NEW(&t->pool, spat_column, t->ncolumns + CLI_RESULT_COLUMNS)))
+    if (!(t->columns = SPAT_NEW(&t->pool, t->ncolumns + CLI_RESULT_COLUMNS, spat_column)))
         return spat_no_memory(&c->err);
     for (size_t column = 0; column < t->ncolumns; column++) {
         int axis = spat_table_has_header(t->table) ? -1 : spat_site_reader_axis(t->reader, column);
@@ -54,7 +54,7 @@ static const char *point_text(const void *owner, size_t row, size_t axis)
 static spat_status read_points(cli *c, cli_targets *t)
 {
     int dim = t->sites.dim;
-    const char **texts = SPAT_NEW(&t->pool, const char *, 3 * t->total);
+    const char **texts = SPAT_NEW(&t->pool, 3 * t->total, const char *);
     for (size_t i = 0; i < t->total; i++) {
         cli_reals coords;
         bool ok = cli_parse_reals(t->points.items[i], &coords) && coords.n == (size_t)dim;
@@ -90,11 +90,11 @@ static spat_status open_sites(cli *c, cli_targets *t, const spat_dataset *data)
     t->sites.dim = pts->dim;
     t->sites.ncovariates = pts->ncovariates;
     t->sites.covariates =
-        SPAT_RAW(&t->pool, double, spat_min(t->total, CLI_BATCH) * pts->ncovariates);
+        SPAT_RAW(&t->pool, spat_min(t->total, CLI_BATCH) * pts->ncovariates, double);
     t->ncolumns = (size_t)pts->dim;
-    t->columns = SPAT_NEW(&t->pool, spat_column, t->ncolumns + CLI_RESULT_COLUMNS);
+    t->columns = SPAT_NEW(&t->pool, t->ncolumns + CLI_RESULT_COLUMNS, spat_column);
     for (int d = 0; t->columns && d < pts->dim; d++) {
-        t->sites.coord[d] = SPAT_RAW(&t->pool, double, spat_min(t->total, CLI_BATCH));
+        t->sites.coord[d] = SPAT_RAW(&t->pool, spat_min(t->total, CLI_BATCH), double);
         t->columns[d] = (spat_column){.name = spat_dataset_name(data, d),
                                       .number = t->sites.coord[d],
                                       .digits = SPAT_EXACT_DIGITS,
@@ -164,7 +164,7 @@ spat_status cli_rename_clashes(cli *c, spat_column *columns, size_t nleading, si
             if (strcasecmp(columns[i].name, columns[later].name) != 0)
                 continue;
             size_t size = strlen(columns[i].name) + sizeof "_in";
-            char *name = SPAT_RAW(pool, char, size);
+            char *name = SPAT_RAW(pool, size, char);
             if (!name)
                 return spat_no_memory(&c->err);
             snprintf(name, size, "%s_in", columns[i].name);

@@ -78,8 +78,8 @@ spat_status cli_write_weights(cli *c, cli_targets *t, spat_kriger *kriger, const
 {
     const spat_points *used = spat_kriger_data(kriger);
     spat_pool pool = {0};
-    weight_row *rows = SPAT_RAW(&pool, weight_row, used->n);
-    spat_column *columns = SPAT_RAW(&pool, spat_column, t->ncolumns + CLI_RESULT_COLUMNS);
+    weight_row *rows = SPAT_RAW(&pool, used->n, weight_row);
+    spat_column *columns = SPAT_RAW(&pool, t->ncolumns + CLI_RESULT_COLUMNS, spat_column);
     repeated same = {t->columns, 0};
     size_t width = pool.failed ? 0 : describe(t, &same, data, rows, columns, &pool);
     spat_status st = pool.failed ? spat_no_memory(&c->err) : SPAT_OK;

@@ -212,13 +212,12 @@ void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const v
 {
     for (size_t done = 0; done < n; done += RUN) {
         size_t width = spat_min(RUN, n - done);
-        const lags run = {
-            {site, site + 1, site + 2},
-            {sites[0] + done, sites[1] + done, cov->dim == 3 ? sites[2] + done : NULL},
-            0,
-            1,
-            width,
-            width};
+        const lags run = {{site, site + 1, site + 2},
+                          {sites[0] + done, sites[1] + done, sites[2] + done},
+                          0,
+                          1,
+                          width,
+                          width};
         evaluate(cov, nugget, &run, out + done);
     }
 }
