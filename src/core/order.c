@@ -1,18 +1,25 @@
 #include "core/order.h"
 
-#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#define ITEM double
+#define KEY(item) (item)
+#include "core/select.h"
+
 double spat_order_statistic(double *values, size_t n, double depth)
 {
     size_t lower = (size_t)depth - 1;
-    double low = gsl_stats_select(values, 1, n, lower);
+    split_at(values, n, lower + 1, 0);
+    double low = values[0], high = INFINITY;
+    for (size_t i = 1; i <= lower; i++)
+        low = values[i] > low ? values[i] : low;
     if (depth == floor(depth))
         return low;
-    /* Selection has left the greater values after the chosen one. */
-    return (low + gsl_stats_min(values + lower + 1, 1, n - lower - 1)) / 2;
+    for (size_t i = lower + 1; i < n; i++)
+        high = values[i] < high ? values[i] : high;
+    return (low + high) / 2;
 }
 
 double spat_median(double *values, size_t n)

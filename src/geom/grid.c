@@ -138,7 +138,9 @@ spat_status spat_grid_place(spat_grid *grid, const spat_points *pts, spat_error 
         grid->step[d] = step;
         counts[d] = ceil((box.high[d] - box.low[d]) / step * (1 - 1e-12)) + 1;
     }
-    if (pts->sphere_radius > 0 && box.low[1] + (counts[1] - 1) * step > 90 + 1e-12)
-        counts[1]--; /* the row beyond the pole */
+    if (pts->sphere_radius > 0) { /* no row may lie beyond a pole */
+        counts[1] = fmin(counts[1], floor(180 / step + 1e-9) + 1);
+        grid->first[1] = fmax(fmin(grid->first[1], 90 - (counts[1] - 1) * step), -90);
+    }
     return set_counts(grid, counts, err);
 }

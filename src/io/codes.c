@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/number.h"
 #include "core/report.h"
@@ -56,4 +57,19 @@ void spat_warn_of_codes(const spat_points *pts, const double *numbers, size_t st
                   "%s:%zu: %g in column %s looks like a code for a missing value (%zu in all), but "
                   "is used as a number; give %sif it is one",
                   pts->source, pts->line[first], numbers[first * stride], column, count, advice);
+}
+
+void spat_warn_of_total(const spat_table *table, size_t row, const spat_context *ctx)
+{
+    static const char *const labels[] = {"total", "totals", "grand total",
+                                         "sum",   "mean",   "average"};
+    for (size_t column = 0; column < spat_table_width(table); column++) {
+        const char *text =
+            spat_table_is_numeric(table, column) ? "" : spat_table_text(table, row, column);
+        for (size_t i = 0; i < sizeof labels / sizeof *labels; i++)
+            if (strcasecmp(text, labels[i]) == 0)
+                spat_note(ctx, SPAT_WARNING,
+                          "%s:%zu: the row '%s' is used as a datum; remove it if it is a summary",
+                          spat_table_source(table), spat_table_line(table, row), text);
+    }
 }

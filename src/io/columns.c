@@ -70,7 +70,7 @@ static size_t find_axis(const spat_table *table, spat_naming naming, int axis, b
     for (size_t c = spat_table_width(table); c-- > 0;) {
         const char *name = spat_table_name(table, c);
         if (spat_names_axis(name, naming, axis)) {
-            bool has_unit = strpbrk(name, " ([") != NULL;
+            bool has_unit = strpbrk(name, " ([_") != NULL;
             found[has_unit] = c;
             count[has_unit]++;
         }
@@ -154,7 +154,7 @@ static void warn_of_guesses(const spat_table *table, const spat_column_opts *opt
     size_t z = spat_table_lookup(table, "z"), unused = 0;
     for (size_t c = first_named(table); c < spat_table_width(table); c++)
         unused += spat_table_is_numeric(table, c) && !has_role(roles, c);
-    if (!by_name && unused)
+    if (!by_name && (unused || opts->sphere_radius > 0))
         spat_note(ctx, SPAT_WARNING,
                   "%s: the coordinates are taken to be %s and %s; say which with -c", source, x, y);
     else if (z == roles->coords[1] + 1 && !has_role(roles, z) && !(opts->sphere_radius > 0))
@@ -168,6 +168,9 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
                               const spat_context *ctx, spat_roles *roles, spat_error *err)
 {
     *roles = (spat_roles){.value = NONE, .weight = NONE};
+    if (!table->layout.has_rows)
+        return spat_fail(err, SPAT_EINVAL, "%s: there are no data; the table has no rows",
+                         spat_table_source(table));
     size_t dim = 0;
     spat_status st = find_list(table, opts->coords, "--coords", roles->coords, 3, &dim, err);
     if (st == SPAT_OK)
@@ -246,6 +249,14 @@ static spat_status match_coords(const spat_table *table, const spat_role_names *
     }
     for (int d = 0; d < roles->dim; d++)
         roles->coords[d] = by_place ? like->roles.coords[d] : first + (size_t)d;
+    if (spat_table_has_header(table) && like->has_header) {
+        char names[200] = "";
+        spat_table_list(table, roles->coords, (size_t)roles->dim, names, sizeof names);
+        spat_note(
+            &table->ctx, SPAT_WARNING,
+            "%s: the coordinates are taken to be %s, in that order; name them as the data's are",
+            spat_table_source(table), names);
+    }
     return SPAT_OK;
 }
 

@@ -220,6 +220,10 @@ static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat
         st = read_batch(&set->read, table, nrows, err);
         if (st == SPAT_OK && !keep_rows(set, table, nrows, opts->keep_text, &skipped))
             st = spat_no_memory(err);
+        const size_t *lines = (const void *)set->read.lines.data;
+        if (st == SPAT_OK && set->read.n &&
+            lines[set->read.n - 1] == spat_table_line(table, nrows - 1))
+            spat_warn_of_total(table, nrows - 1, ctx);
     }
     if (st != SPAT_OK)
         return st;

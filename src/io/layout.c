@@ -53,6 +53,8 @@ static bool is_data(const spat_sample *sample, const spat_sample_row *row, const
     }
     if (in_line && !any_numeric)
         return row > sample->rows;
+    if (in_line && row->count.used == 1 && !numeric[0]) /* a title, padded by a spreadsheet */
+        return false;
     if (in_line)
         return words == 0 || (words == 1 && numbers > 0 && !coordinate);
     return numbers > words;
@@ -209,6 +211,7 @@ spat_status spat_layout_detect(spat_layout *layout, char *text, const char *sour
         return spat_no_memory(err);
     if (layout->width == 0)
         return spat_fail(err, SPAT_EINVAL, "%s: there are no data; no line has a field", source);
+    layout->has_rows = first < sample.n;
     find_numeric(&sample, first, layout->numeric, layout->width);
     if (!opts->decimal_comma)
         layout->decimal_mark = find_decimal_mark(&sample, first, layout);

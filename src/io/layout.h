@@ -8,7 +8,7 @@
 
 typedef struct {
     char delimiter, decimal_mark;
-    bool has_header;
+    bool has_header, has_rows;
     size_t width;
     const char **names;
     bool *numeric;

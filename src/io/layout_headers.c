@@ -72,7 +72,7 @@ spat_status spat_layout_esri(spat_layout *layout, const char *text, const char *
         layout->grid.count[d] = (size_t)count;
     }
     layout->nodata = v[NODATA];
-    layout->is_raster = layout->has_header = true;
+    layout->is_raster = layout->has_header = layout->has_rows = true;
     layout->width = 3;
     layout->names = SPAT_RAW(pool, 3, const char *);
     layout->numeric = SPAT_RAW(pool, 3, bool);

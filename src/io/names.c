@@ -10,7 +10,7 @@ bool spat_names_axis(const char *name, spat_naming naming, int axis)
         [SPAT_NAMES_XY] = {{"x"}, {"y"}},
         [SPAT_NAMES_LONLAT] = {{"lon", "long", "lng", "longitude"}, {"lat", "latitude"}},
         [SPAT_NAMES_EASTING] = {{"easting", "east"}, {"northing", "north"}}};
-    size_t length = strcspn(name, " ([");
+    size_t length = strcspn(name, naming == SPAT_NAMES_XY ? " ([" : " ([_"); /* x_error is not x */
     for (int i = 0; i < SPELLINGS && words[naming][axis][i]; i++) {
         const char *word = words[naming][axis][i];
         if (strlen(word) == length && strncasecmp(name, word, length) == 0)

@@ -49,6 +49,12 @@ static spat_status start(spat_table *t, const char *path, spat_error *err)
         st = spat_layout_detect(&t->layout, t->text.data, t->file.name, &t->opts, &t->pool, err);
     if (st != SPAT_OK)
         return st;
+    if (t->file.other_script)
+        spat_note(
+            &t->ctx, SPAT_WARNING,
+            "%s: the text is not UTF-8, and is read as Windows-1252; if names come out wrong, "
+            "convert it with iconv",
+            t->file.name);
     t->cursor = t->layout.offset;
     t->line = t->layout.line;
     t->most_rows = spat_min(SPAT_BATCH_ROWS, BATCH_CELLS / t->layout.width + 1);

@@ -167,6 +167,8 @@ static char *decode(spat_text *text, spat_buffer *in, char *out)
         else if (length > 1 && !(length == 3 && memcmp(bytes + i, "\xef\xbb\xbf", 3) == 0))
             out = mempcpy(out, bytes + i, length);
         text->after_cr = c == '\r';
+        text->legacy_run = c < 0x80 ? 0 : text->legacy_run + length + (length == 0);
+        text->other_script |= length == 0 && text->legacy_run > 3;
         i += spat_max(length, 1);
     }
     consume(in, i);

@@ -10,6 +10,8 @@ typedef struct {
     const char *name; /* for messages */
     int descriptor;
     bool owned, started, ended, after_cr, is_wide;
+    size_t legacy_run; /* bytes above 127 in a row */
+    bool other_script; /* a run that is not UTF-8 was too long for a Western language */
     iconv_t from_wide;
     spat_buffer raw, narrowed; /* not yet decoded */
 } spat_text;

@@ -44,6 +44,7 @@ typedef struct {
     const spat_cone *cone; /* NULL: all directions */
     const double *limits2;
     size_t nclasses;
+    double classes_per_unit; /* of distance, if they are evenly spaced; only a first guess */
 } spat_pair_rule;
 
 typedef struct {

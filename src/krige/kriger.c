@@ -84,7 +84,7 @@ static spat_status prepare_field(spat_kriger *k, const spat_model *model,
                          "simple kriging needs a covariance, and lin and pow are unbounded; leave "
                          "out --mean, or use a model with a sill");
     k->near_zero = 1e-6 * spat_field_scale(field);
-    st = spat_drift_init(&field->drift, field->data, opts->trend, err);
+    st = spat_drift_init(&field->drift, field->data, opts->trend, &k->ctx, err);
     if (opts->has_mean)
         field->drift.nterms = 0;
     if (st == SPAT_OK)

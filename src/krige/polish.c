@@ -106,7 +106,7 @@ static void sweep_repeatedly(sweeper *s, const spat_polish_opts *opts, const spa
         change = sweep(s, opts->first, ctx);
         spat_progress(ctx, log(first_change / fmax(change, settled)), log(first_change / settled));
     }
-    if (change > settled && !opts->sweeps)
+    if (change > 1e7 * settled && !opts->sweeps)
         spat_note(ctx, SPAT_WARNING,
                   "the median polish still changes by %.3g after %zu sweeps; choose their number "
                   "with --sweeps",

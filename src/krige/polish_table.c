@@ -53,10 +53,10 @@ static spat_status check_filling(const spat_polish *polish, const spat_points *p
                          "--snap a grid with about one datum to a node",
                          spat_points_source(pts), pts->n, effects);
     if (effects == pts->n || (pts->n > 30 && 2 * effects > pts->n))
-        spat_note(
-            ctx, SPAT_WARNING,
-            "%s: %zu effects for %zu data leave most residuals zero; give --snap a coarser grid",
-            spat_points_source(pts), effects, pts->n);
+        spat_note(ctx, SPAT_WARNING,
+                  "%s: the effects are %zu and the data only %zu, so most residuals are zero; give "
+                  "--snap a coarser grid",
+                  spat_points_source(pts), effects, pts->n);
     return SPAT_OK;
 }
 

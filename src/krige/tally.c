@@ -35,13 +35,13 @@ void spat_explain_conditioning(const spat_field *field, const size_t *rows, size
             }
         }
     }
-    snprintf(
-        text, size,
-        "the model is too smooth, with too small a nugget, for sites this close (those of lines "
-        "%zu and %zu are %.3g apart); add a nugget such as nug(%.1g), use a rougher model, or "
-        "merge such sites",
-        spat_points_line(data, pair[0]), spat_points_line(data, pair[1]), closest,
-        1e-4 * spat_field_scale(field));
+    snprintf(text, size,
+             "the model is too smooth or too long in range, with too small a nugget, for sites "
+             "this close (those of lines "
+             "%zu and %zu are %.3g apart); add a nugget such as nug(%.1g), use a rougher model, or "
+             "merge such sites",
+             spat_points_line(data, pair[0]), spat_points_line(data, pair[1]), closest,
+             1e-4 * spat_field_scale(field));
 }
 
 spat_status spat_tally_report(const spat_tally *tally, const spat_context *ctx, spat_error *err)

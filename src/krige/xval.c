@@ -61,15 +61,14 @@ static spat_status predict(validation *v, const spat_points *data, const spat_po
 
 /* rows has the fold's m data first. */
 static spat_status predict_fold(validation *v, const spat_points *data, const size_t *rows,
-                                size_t m, double *results, spat_error *err)
+                                size_t m, const spat_context *ctx, double *results, spat_error *err)
 {
     spat_points held = {0}, rest = {0};
-    spat_context silent = spat_context_silent(&v->ctx);
     spat_status st = spat_points_subset(data, rows, m, &held, err);
     if (st == SPAT_OK)
         st = spat_points_subset(data, rows + m, data->n - m, &rest, err);
     if (st == SPAT_OK)
-        st = predict(v, &rest, &held, &silent, results, results + m, err);
+        st = predict(v, &rest, &held, ctx, results, results + m, err);
     for (size_t i = 0; st == SPAT_OK && i < m; i++) {
         v->out->pred[rows[i]] = results[i];
         v->out->var[rows[i]] = results[m + i];
@@ -101,7 +100,11 @@ static spat_status predict_folds(validation *v, const spat_points *data, const s
         size_t m = n / folds + (fold <= n % folds), held = 0, rest = m;
         for (size_t i = 0; i < n; i++)
             rows[fold_of[i] == (double)fold ? held++ : rest++] = i;
-        st = predict_fold(v, data, rows, m, results, err);
+        spat_context ctx = v->ctx;
+        ctx.progress = NULL;
+        if (fold > 1) /* the first has said what there is to say about the data */
+            ctx.note = NULL;
+        st = predict_fold(v, data, rows, m, &ctx, results, err);
         spat_progress(&v->ctx, (double)fold, (double)folds);
     }
     spat_pool_release(&pool);

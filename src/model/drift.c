@@ -8,15 +8,35 @@
 #include "geom/metric.h"
 #include "geom/points.h"
 
-spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree, spat_error *err)
+/* The covariate that is the longitude itself, or their number. */
+static size_t find_longitude(const spat_points *pts)
+{
+    size_t c = 0, p = pts->ncovariates;
+    for (; pts->sphere_radius > 0 && c < p; c++) {
+        size_t i = 0;
+        while (i < pts->n && pts->covariates[i * p + c] == pts->coord[0][i])
+            i++;
+        if (i == pts->n)
+            return c;
+    }
+    return p;
+}
+
+spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree,
+                            const spat_context *ctx, spat_error *err)
 {
     if (degree < 0 || degree > 2)
         return spat_fail(err, SPAT_EOPTION, "the trend's degree is %d; it must be 0, 1 or 2",
                          degree);
     int dim = pts->dim, powers = (degree > 0 ? dim : 0) + (degree > 1 ? dim * (dim + 1) / 2 : 0);
-    *drift =
-        (spat_drift){1 + (size_t)powers + pts->ncovariates, degree, dim, pts->ncovariates, NAN, 1};
-    if (degree == 0)
+    *drift = (spat_drift){.nterms = 1 + (size_t)powers + pts->ncovariates,
+                          .degree = degree,
+                          .dim = dim,
+                          .ncovariates = pts->ncovariates,
+                          .longitude_covariate = find_longitude(pts),
+                          .meridian = NAN,
+                          .scale = 1};
+    if (degree == 0 && drift->longitude_covariate == pts->ncovariates)
         return SPAT_OK;
     spat_box box = spat_points_bounds(pts);
     double diagonal = spat_site_distance(0, box.low, box.high);
@@ -24,7 +44,19 @@ spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degre
         drift->scale = 1 / diagonal;
     if (pts->sphere_radius > 0)
         drift->meridian = (box.low[0] + box.high[0]) / 2;
+    if (pts->sphere_radius > 0 && box.high[0] - box.low[0] > 180)
+        spat_note(ctx, SPAT_WARNING,
+                  "%s: the data reach more than half way round the globe, and a trend in longitude "
+                  "jumps at %.6g degrees; use covariates that are continuous on the sphere",
+                  spat_points_source(pts), spat_unwrap(drift->meridian + 180, 0));
     return SPAT_OK;
+}
+
+static double difference(const spat_drift *drift, bool is_longitude, double from, double to)
+{
+    if (!is_longitude || isnan(drift->meridian))
+        return to - from;
+    return spat_unwrap(to, drift->meridian) - spat_unwrap(from, drift->meridian);
 }
 
 spat_place spat_place_of(const spat_points *pts, size_t i)
@@ -41,19 +73,14 @@ void spat_drift_terms(const spat_drift *drift, const spat_place *origin, const s
         return;
     *terms++ = 1;
     const double *linear = terms;
-    for (int d = 0; drift->degree > 0 && d < drift->dim; d++) {
-        double from = origin->coords[d], to = place->coords[d];
-        if (d == 0 && !isnan(drift->meridian)) {
-            from = spat_unwrap(from, drift->meridian);
-            to = spat_unwrap(to, drift->meridian);
-        }
-        *terms++ = (to - from) * drift->scale;
-    }
+    for (int d = 0; drift->degree > 0 && d < drift->dim; d++)
+        *terms++ = difference(drift, d == 0, origin->coords[d], place->coords[d]) * drift->scale;
     for (int d = 0; drift->degree > 1 && d < drift->dim; d++)
         for (int e = 0; e <= d; e++)
             *terms++ = linear[d] * linear[e];
     for (size_t c = 0; c < drift->ncovariates; c++)
-        *terms++ = place->covariates[c] - origin->covariates[c];
+        *terms++ = difference(drift, c == drift->longitude_covariate, origin->covariates[c],
+                              place->covariates[c]);
 }
 
 spat_status spat_drift_dependent(const spat_drift *drift, const spat_points *pts, size_t term,

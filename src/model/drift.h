@@ -12,8 +12,9 @@ typedef struct {
     size_t nterms; /* 0: the mean is known */
     int degree, dim;
     size_t ncovariates;
-    double meridian; /* NaN, or the longitude that the others are unwrapped about */
-    double scale;    /* brings the coordinates' differences near 1 */
+    size_t longitude_covariate; /* the one that is the longitude itself, or ncovariates */
+    double meridian;            /* NaN, or the longitude that the others are unwrapped about */
+    double scale;               /* brings the coordinates' differences near 1 */
 } spat_drift;
 
 /* A place where the drift is evaluated. */
@@ -22,7 +23,8 @@ typedef struct {
     const double *covariates;
 } spat_place;
 
-spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree, spat_error *err);
+spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree,
+                            const spat_context *ctx, spat_error *err);
 
 spat_place spat_place_of(const spat_points *pts, size_t i);
 

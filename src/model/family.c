@@ -103,7 +103,7 @@ static double bessel(double h, double k)
 {
     if (h * h < 16 * (k + 1)) {
         double term = -1, sum = 0;
-        for (int i = 1; i < 30; i++) {
+        for (int i = 1; fabs(term) > 1e-17 * sum; i++) {
             term *= -h * h / (4 * i * (k + i));
             sum += term;
         }

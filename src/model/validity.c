@@ -88,7 +88,7 @@ static spat_status check_on_sphere(const spat_structure *s, double radius, spat_
     if (!valid_on_sphere(s, radius))
         return spat_fail(err, SPAT_EINVAL,
                          "%s with these parameters is not a valid model for great-circle distance; "
-                         "use exp or sph, or project the coordinates",
+                         "fit exp or sph with vfit -m, or project the coordinates",
                          s->family->name);
     return SPAT_OK;
 }

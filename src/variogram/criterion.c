@@ -8,6 +8,7 @@
 
 #define RANGE_REACH 100 /* a range may be this many times beyond the shortest or longest lag */
 #define LEAST_RATIO 1e-3
+#define FEWEST_PAIRS 10 /* to a class, on average, for wls to be trusted */
 
 static spat_status check_lags(spat_criterion *c, const spat_vgram *vgram, spat_error *err)
 {
@@ -60,6 +61,15 @@ spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat
         spat_note(ctx, SPAT_WARNING,
                   "left out %zu at distance 0, where the weight N/h^2 is infinite",
                   vgram->n - c->nclasses);
+    double pairs = 0;
+    for (size_t i = 0; i < vgram->n; i++)
+        pairs += vgram->lags[i].np;
+    if (method == SPAT_VFIT_WLS && pairs < FEWEST_PAIRS * (double)vgram->n)
+        spat_note(
+            ctx, SPAT_WARNING,
+            "with N = %.2g pairs to a class, wls overstates the sills by about 2/N; use wider "
+            "classes, or --method ols",
+            pairs / (double)vgram->n);
     c->classes = classes;
     c->criterion_scale = method == SPAT_VFIT_WLS
                              ? 1

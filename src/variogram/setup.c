@@ -90,7 +90,7 @@ static spat_status prepare_values(spat_vgram_setup *s, spat_error *err)
 {
     const spat_points *pts = s->pts;
     spat_drift drift;
-    spat_status st = spat_drift_init(&drift, pts, s->opts.trend, err);
+    spat_status st = spat_drift_init(&drift, pts, s->opts.trend, &s->ctx, err);
     s->value = pts->value;
     if (st != SPAT_OK || (drift.nterms == 1 && !s->opts.covariogram))
         return st;
@@ -152,8 +152,8 @@ static spat_status prepare_directions(spat_vgram_setup *s, spat_error *err)
                                     : o->estimator == SPAT_VGRAM_CLASSICAL ? SPAT_PAIR_SQUARE
                                                                            : SPAT_PAIR_ROOT;
     for (size_t d = 0; d < s->ndirections; d++) {
-        s->directions[d].rule =
-            (spat_pair_rule){spat_site_dim(s->pts), radius, statistic, NULL, limits2, s->nclasses};
+        s->directions[d].rule = (spat_pair_rule){
+            spat_site_dim(s->pts), radius, statistic, NULL, limits2, s->nclasses, 1 / s->breaks[0]};
         aim(s, d, &s->directions[d]);
     }
     return SPAT_OK;

@@ -272,3 +272,25 @@ shift_utm() {
     fails 1 '2-D' xval -c x,y,w -m 'cir(1,5)' d.csv
     fails 1 great-circle xval --lonlat -m 'gau(1,10000)' "$INPUTS/lonlat-dateline.csv"
 }
+
+@test "longitude as a covariate is one meridian however it is written" {
+    local options=(-m 'exp(4,400)' --lonlat --covariates lon "$INPUTS/lonlat-dateline.csv")
+    # The same sites turned half way round the globe need no unwrapping.
+    awk -F, -v OFS=, 'NR > 1 { $1 += $1 > 0 ? -180 : 180 } 1' "$INPUTS/lonlat-dateline.csv" >turned.csv
+    expected=$(krige "${options[@]::5}" --point 3,65 turned.csv | pick pred,var)
+    silent krige "${options[@]}" --point 183,65 --point -177,65 | pick pred,var | near_rel 1e-8 "$expected" "$expected"
+}
+
+@test "a trend in longitude round a pole warns of its seam, and a grid there covers the data" {
+    printf 'lon,lat,z\n0,80,1\n70,82,2\n140,86,4\n-150,81,3\n-80,84,5\n-30,83,2\n' >pole.csv
+    warns jumps krige -m 'exp(1,500)' --lonlat --trend 1 --point 0,85 pole.csv
+    warns jumps xval -m 'exp(1,500)' --lonlat --trend 1 --folds 3 --seed 1 pole.csv
+    krige -m 'exp(1,500)' --lonlat --grid 4 pole.csv | pick lat | uniq |
+        awk 'NR == 1 { south = $1 } END { print (south <= 80), $1 }' | is '1 90'
+}
+
+@test "latitude before longitude is recognised, and unknown names get a warning" {
+    local options=(-m 'exp(4,400)' --lonlat --at - "$INPUTS/lonlat-dateline.csv")
+    printf 'LAT_DD,LONG_DD\n65,180\n' | silent krige "${options[@]}" | pick pred | near_rel 1e-6 3.14034287
+    printf 'phi,lambda\n65,70\n' | warns 'taken to be phi, lambda' krige "${options[@]}"
+}

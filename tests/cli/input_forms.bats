@@ -238,3 +238,13 @@ refused() { fails 1 "$1" report "${@:2}"; }
     fails 1 'lead, depth' vgram soil.csv
     fails 1 "soil.csv:2: '<1'" vgram -z lead soil.csv
 }
+
+@test "a padded title above a column of labels is a title" {
+    printf 'Survey report,,,\n,,,\nid,x,y,z\nA,1,2,3\nB,2,3,4\nC,4,1,5\n' |
+        silent xval -m 'nug(1)' | pick observed | is 3 4 5
+}
+
+@test "a row of totals, and text in another code page, get a warning" {
+    printf 'id,x,y,z\nA,1,2,3\nB,2,3,4\nTotal,3,5,7\n' | warns "stdin:4: the row 'Total'" vgram --cutoff 9
+    printf 'id,x,y,z\nОмск,1,2,3\nB,2,3,4\n' | iconv -f UTF-8 -t CP1251 | warns iconv vgram --cutoff 9
+}

@@ -106,3 +106,9 @@ END
     printf '%s\n' np,dist,gamma 10,1,1 20,2,4 | fails 1 '3 free parameters' vfit -m nug+sph
     printf '%s\n' np,dist,gamma -10,1,1 20,2,4 | fails 1 stdin:2: vfit -m nug
 }
+
+@test "wls warns of its bias on a cloud" {
+    vgram --cloud --cutoff 3 "$COAL" >cloud.csv
+    warns overstates vfit -m nug cloud.csv
+    silent vfit -m nug --method ols cloud.csv
+}

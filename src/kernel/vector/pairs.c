@@ -125,11 +125,15 @@ INLINE void bound_rows(int dim, const spat_pair_rule *rule, const spat_tile *a, 
 static void scatter_row(const spat_pair_rule *rule, class_span span, const double *d2,
                         const double *dist, const double *statistic, double *sums)
 {
-    const double *limits2 = rule->limits2 + span.first;
+    const double *limits2 = rule->limits2, last = (double)span.last - 1;
     for (size_t j = 0; j < SPAT_TILE; j++) {
-        size_t slot = span.first + spat_count_below(limits2, span.last - span.first + 1, d2[j]);
-        if (slot > span.last)
+        if (d2[j] > limits2[span.last])
             continue;
+        double guess = dist[j] * rule->classes_per_unit;
+        size_t slot = (size_t)(int)(guess < last ? guess : last) + 1;
+        if (!(limits2[slot - 1] < d2[j] && d2[j] <= limits2[slot]))
+            slot =
+                span.first + spat_count_below(limits2 + span.first, span.last - span.first, d2[j]);
         double *own = sums + (slot - 1) * 3 * LANES + j % LANES;
         own[0] += 1;
         own[LANES] += dist[j];
