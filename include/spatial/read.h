@@ -5,6 +5,7 @@
 #include "spatial/model.h"
 #include "spatial/table.h"
 #include "spatial/variogram.h"
+#include "spatial/window.h"
 
 /* Which columns to use. Each is a name or 1-based number; a list has commas between them. */
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
     double sphere_radius; /* as in spat_points */
     bool planar;          /* do not warn about columns named lon,lat */
     bool keep_text;       /* for spat_dataset_text() */
+    bool no_value;        /* a pattern: there is no value unless `value` names one */
+    const char *types;    /* a column of labels, for spat_dataset_type() */
 } spat_column_opts;
 
 /* The points of a table, with the names and the text that they came with. */
@@ -33,6 +36,16 @@ const spat_points *spat_dataset_points(const spat_dataset *dataset);
  * called x, y, z and value. */
 const char *spat_dataset_name(const spat_dataset *dataset, int field);
 const char *spat_dataset_text(const spat_dataset *dataset, size_t row, int field);
+
+/* The groups are numbered as they first appear. A name is the group's text, with a carriage return
+ * between several columns. */
+size_t spat_dataset_groups(const spat_dataset *dataset);
+const char *spat_dataset_group_name(const spat_dataset *dataset, size_t group);
+
+/* Sets chosen[row] for each row of the type with this label. Fails, listing them, if there is none.
+ */
+spat_status spat_dataset_type(const spat_dataset *dataset, const char *label, bool *chosen,
+                              spat_error *err);
 
 /* The coordinate that a covariate's column also holds, as in a trend along x alone, or -1. */
 int spat_dataset_covariate_axis(const spat_dataset *dataset, size_t covariate);
@@ -54,5 +67,9 @@ spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgr
 
 /* A model table: a row for each structure. */
 spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err);
+
+/* A polygon, as WKT or as a table of vertices. path NULL or "-" is the standard input. */
+spat_status spat_window_read(const char *path, const spat_context *ctx, spat_window **out,
+                             spat_error *err);
 
 #endif

@@ -9,10 +9,12 @@
 #include "spatial/medpolish.h"
 #include "spatial/model.h"
 #include "spatial/points.h"
+#include "spatial/process.h"
 #include "spatial/read.h"
 #include "spatial/table.h"
 #include "spatial/variogram.h"
 #include "spatial/vfit.h"
+#include "spatial/window.h"
 #include "spatial/write.h"
 #include "spatial/xval.h"
 

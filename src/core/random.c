@@ -29,6 +29,11 @@ uint64_t spat_random_bits(spat_random *random)
     return bits;
 }
 
+double spat_random_uniform(spat_random *random)
+{
+    return (double)(int64_t)(spat_random_bits(random) >> 11) * 0x1p-53;
+}
+
 uint64_t spat_random_below(spat_random *random, uint64_t bound)
 {
     uint64_t biased = -bound % bound, bits = spat_random_bits(random);

@@ -11,6 +11,8 @@ typedef struct {
 
 spat_random spat_random_stream(uint64_t seed, uint64_t stream);
 uint64_t spat_random_bits(spat_random *random);
+/* Uniform on [0, 1). */
+double spat_random_uniform(spat_random *random);
 /* Uniform on 0 to bound - 1. */
 uint64_t spat_random_below(spat_random *random, uint64_t bound);
 void spat_random_shuffle(spat_random *random, size_t *items, size_t n);

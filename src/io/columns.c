@@ -45,8 +45,8 @@ int spat_roles_axis(const spat_roles *roles, size_t column)
 
 static bool has_role(const spat_roles *roles, size_t column)
 {
-    bool used =
-        column == roles->value || column == roles->weight || spat_roles_axis(roles, column) >= 0;
+    bool used = column == roles->value || column == roles->weight || column == roles->type ||
+                spat_roles_axis(roles, column) >= 0;
     for (size_t i = 0; i < roles->ncovariates; i++)
         used |= column == roles->covariates[i];
     for (size_t i = 0; i < roles->ngroups; i++)
@@ -167,7 +167,7 @@ static void warn_of_guesses(const spat_table *table, const spat_column_opts *opt
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,
                               const spat_context *ctx, spat_roles *roles, spat_error *err)
 {
-    *roles = (spat_roles){.value = NONE, .weight = NONE};
+    *roles = (spat_roles){.value = NONE, .weight = NONE, .type = NONE};
     if (!table->layout.has_rows)
         return spat_fail(err, SPAT_EINVAL, "%s: there are no data; the table has no rows",
                          spat_table_source(table));
@@ -181,6 +181,8 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
                        &roles->ngroups, err);
     if (st == SPAT_OK && opts->weights)
         st = spat_table_find(table, opts->weights, &roles->weight, err);
+    if (st == SPAT_OK && opts->types)
+        st = spat_table_find(table, opts->types, &roles->type, err);
     if (st == SPAT_OK && opts->value)
         st = spat_table_find(table, opts->value, &roles->value, err);
     if (st != SPAT_OK)
@@ -197,7 +199,7 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
                     roles->value == roles->coords[0] || roles->value == roles->coords[1])))
         return column_failure(table, "the coordinates are not clear from the columns", NULL, 0,
                               "choose them with -c", err);
-    if (roles->value == NONE)
+    if (roles->value == NONE && !opts->no_value)
         st = choose_value(table, roles, err);
     if (st == SPAT_OK)
         warn_of_guesses(table, opts, roles, named, ctx);
@@ -213,7 +215,7 @@ spat_role_names spat_roles_name(const spat_table *table, const spat_roles *roles
                              .value = "value"};
     for (int d = 0; names.has_header && d < roles->dim; d++)
         names.coords[d] = spat_pool_string(pool, spat_table_name(table, roles->coords[d]));
-    if (names.has_header)
+    if (names.has_header && roles->value != NONE)
         names.value = spat_pool_string(pool, spat_table_name(table, roles->value));
     for (size_t c = 0; c < roles->ncovariates; c++)
         names.covariates[c] = spat_pool_string(pool, spat_table_name(table, roles->covariates[c]));
@@ -263,7 +265,7 @@ static spat_status match_coords(const spat_table *table, const spat_role_names *
 spat_status spat_roles_match(const spat_table *table, const spat_role_names *like, bool with_value,
                              spat_roles *roles, spat_error *err)
 {
-    *roles = (spat_roles){.dim = like->roles.dim, .value = NONE, .weight = NONE};
+    *roles = (spat_roles){.dim = like->roles.dim, .value = NONE, .weight = NONE, .type = NONE};
     spat_status st = match_coords(table, like, roles, err);
     bool by_place = matches_by_place(table, like);
     for (size_t c = 0; st == SPAT_OK && c < like->roles.ncovariates; c++) {

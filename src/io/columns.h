@@ -10,7 +10,7 @@
 typedef struct {
     int dim;
     size_t coords[3];
-    size_t value, weight; /* or SPAT_NO_COLUMN */
+    size_t value, weight, type; /* or SPAT_NO_COLUMN */
     size_t ncovariates, covariates[SPAT_MAX_COVARIATES];
     size_t ngroups, groups[SPAT_MAX_GROUP_COLUMNS];
 } spat_roles;

@@ -1,13 +1,12 @@
 /* Points from a table: all at once as data, or a batch at a time as targets. */
 #include <math.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/number.h"
 #include "core/report.h"
 #include "io/codes.h"
 #include "io/columns.h"
+#include "io/labels.h"
 
 enum { VALUE = 3, WEIGHT, COVARIATES, NARRAYS };
 
@@ -24,7 +23,7 @@ struct spat_dataset {
     columns read;
     spat_points pts;
     spat_buffer texts, text_starts; /* each row's fields, one after another */
-    spat_buffer group_keys;
+    spat_labels groups, types;
 };
 
 struct spat_site_reader {
@@ -93,37 +92,14 @@ static void free_columns(columns *read)
     free(read->lines.data);
 }
 
-static bool append_text(spat_buffer *buffer, const char *text, char end)
-{
-    return spat_buffer_append(buffer, text, strlen(text)) && spat_buffer_append(buffer, &end, 1);
-}
-
 static bool keep_texts(spat_dataset *set, const spat_table *table, size_t row)
 {
     const spat_roles *roles = &set->read.roles;
     bool ok = spat_buffer_append(&set->text_starts, &set->texts.size, sizeof(size_t));
-    for (int f = 0; ok && f <= roles->dim; f++)
-        ok = append_text(
-            &set->texts,
-            spat_table_text(table, row, f < roles->dim ? roles->coords[f] : roles->value), 0);
-    return ok;
-}
-
-/* In a numeric column, 1 and 1.0 are one group. */
-static bool keep_group_key(spat_dataset *set, const spat_table *table, size_t row)
-{
-    const spat_roles *roles = &set->read.roles;
-    bool ok = true;
-    for (size_t g = 0; ok && g < roles->ngroups; g++) {
-        const char *text = spat_table_text(table, row, roles->groups[g]);
-        char spelled[SPAT_NUMBER_SIZE];
-        double value;
-        if (spat_table_is_numeric(table, roles->groups[g]) &&
-            spat_parse_number(text, '.', &value) && fabs(value) < 1e15) {
-            *spat_format_number(spelled, value, 15) = '\0';
-            text = spelled;
-        }
-        ok = append_text(&set->group_keys, text, g + 1 < roles->ngroups ? '\r' : '\0');
+    for (int f = 0; ok && f < roles->dim + (roles->value != SPAT_NO_COLUMN); f++) {
+        const char *text =
+            spat_table_text(table, row, f < roles->dim ? roles->coords[f] : roles->value);
+        ok = spat_buffer_append(&set->texts, text, strlen(text) + 1);
     }
     return ok;
 }
@@ -139,7 +115,7 @@ static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, 
 {
     columns *read = &set->read;
     size_t widths[NARRAYS], *lines = (void *)read->lines.data, from = read->n;
-    const size_t *list;
+    const size_t *list, ntypes = read->roles.type != SPAT_NO_COLUMN;
     for (int array = 0; array < NARRAYS; array++)
         widths[array] = columns_of(&read->roles, array, &list);
     for (size_t row = 0; row < nrows; row++, from++) {
@@ -151,12 +127,15 @@ static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, 
             }
         for (size_t g = 0; g < read->roles.ngroups; g++)
             missing |= spat_table_is_missing(table, row, read->roles.groups[g]);
+        missing |= ntypes && spat_table_is_missing(table, row, read->roles.type);
         if (missing && skipped->count++ < sizeof skipped->lines / sizeof *skipped->lines)
             skipped->lines[skipped->count - 1] = lines[from];
         if (missing)
             continue;
         lines[read->n++] = lines[from];
-        if ((keep_text && !keep_texts(set, table, row)) || !keep_group_key(set, table, row))
+        if ((keep_text && !keep_texts(set, table, row)) ||
+            !spat_labels_add(&set->groups, table, row, read->roles.groups, read->roles.ngroups) ||
+            !spat_labels_add(&set->types, table, row, &read->roles.type, ntypes))
             return false;
     }
     return true;
@@ -191,23 +170,6 @@ static void warn_of_codes(const spat_dataset *set, const spat_table *table, cons
     }
 }
 
-static bool label_groups(spat_dataset *set)
-{
-    size_t n = set->pts.n, ngroups = 0;
-    size_t *group = set->pts.group = SPAT_RAW(&set->pool, n, size_t);
-    struct hsearch_data seen = {0};
-    if (!group || !hcreate_r(n + n / 2, &seen))
-        return false;
-    char *key = set->group_keys.data;
-    for (size_t i = 0; i < n; key += strlen(key) + 1, i++) {
-        ENTRY *first;
-        hsearch_r((ENTRY){key, &group[i]}, ENTER, &first, &seen);
-        group[i] = first->data == &group[i] ? ngroups++ : *(size_t *)first->data;
-    }
-    hdestroy_r(&seen);
-    return true;
-}
-
 static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat_column_opts *opts,
                                 const spat_dataset *like, const spat_context *ctx, spat_error *err)
 {
@@ -231,8 +193,10 @@ static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat
     set->pts = points_of(&set->read, table, set->read.n);
     set->pts.source = spat_pool_string(&set->pool, set->pts.source);
     set->pts.sphere_radius = like ? like->pts.sphere_radius : opts->sphere_radius;
-    if (set->pool.failed || (roles->ngroups && !label_groups(set)))
+    if (set->pool.failed || !spat_labels_number(&set->groups, set->pts.n, &set->pool) ||
+        !spat_labels_number(&set->types, set->pts.n, &set->pool))
         return spat_no_memory(err);
+    set->pts.group = set->groups.of_row;
     warn_of_codes(set, table, ctx);
     return report_skipped(&set->pts, &skipped, ctx, err);
 }
@@ -259,7 +223,8 @@ void spat_dataset_free(spat_dataset *set)
     free_columns(&set->read);
     free(set->texts.data);
     free(set->text_starts.data);
-    free(set->group_keys.data);
+    free(set->groups.keys.data);
+    free(set->types.keys.data);
     spat_pool_release(&set->pool);
     free(set);
 }
@@ -272,6 +237,31 @@ const spat_points *spat_dataset_points(const spat_dataset *set)
 const char *spat_dataset_name(const spat_dataset *set, int field)
 {
     return field < set->pts.dim ? set->names.coords[field] : set->names.value;
+}
+
+size_t spat_dataset_groups(const spat_dataset *set)
+{
+    return set->groups.count;
+}
+
+const char *spat_dataset_group_name(const spat_dataset *set, size_t group)
+{
+    return set->groups.names[group];
+}
+
+spat_status spat_dataset_type(const spat_dataset *set, const char *label, bool *chosen,
+                              spat_error *err)
+{
+    size_t type = spat_labels_find(&set->types, label);
+    for (size_t row = 0; type < set->types.count && row < set->pts.n; row++)
+        chosen[row] = set->types.of_row[row] == type;
+    if (type < set->types.count)
+        return SPAT_OK;
+    char known[300] = "";
+    for (size_t i = 0; i < set->types.count; i++)
+        spat_append(known, sizeof known, "%s%s", i ? ", " : "", set->types.names[i]);
+    return spat_fail(err, SPAT_EINVAL, "%s: no point has the type '%s'; the types are %s",
+                     set->pts.source, label, known);
 }
 
 int spat_dataset_covariate_axis(const spat_dataset *set, size_t covariate)

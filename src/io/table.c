@@ -40,13 +40,10 @@ static spat_status read_start(spat_table *t, spat_error *err)
     }
 }
 
-static spat_status start(spat_table *t, const char *path, spat_error *err)
+spat_status spat_table_read_layout(spat_table *t, spat_error *err)
 {
-    spat_status st = spat_text_open(&t->file, path, err);
-    if (st == SPAT_OK)
-        st = read_start(t, err);
-    if (st == SPAT_OK)
-        st = spat_layout_detect(&t->layout, t->text.data, t->file.name, &t->opts, &t->pool, err);
+    spat_status st =
+        spat_layout_detect(&t->layout, t->text.data, t->file.name, &t->opts, &t->pool, err);
     if (st != SPAT_OK)
         return st;
     if (t->file.other_script)
@@ -79,8 +76,8 @@ static spat_status start(spat_table *t, const char *path, spat_error *err)
     return SPAT_OK;
 }
 
-spat_status spat_table_open(const char *path, const spat_table_opts *opts, const spat_context *ctx,
-                            spat_table **out, spat_error *err)
+spat_status spat_table_open_text(const char *path, const spat_table_opts *opts,
+                                 const spat_context *ctx, spat_table **out, spat_error *err)
 {
     spat_table *t = *out = calloc(1, sizeof *t);
     if (!t)
@@ -88,9 +85,18 @@ spat_status spat_table_open(const char *path, const spat_table_opts *opts, const
     t->ctx = spat_context_resolve(ctx);
     if (opts)
         t->opts = *opts;
-    spat_status st = start(t, path, err);
+    spat_status st = spat_text_open(&t->file, path, err);
+    return st == SPAT_OK ? read_start(t, err) : st;
+}
+
+spat_status spat_table_open(const char *path, const spat_table_opts *opts, const spat_context *ctx,
+                            spat_table **out, spat_error *err)
+{
+    spat_status st = spat_table_open_text(path, opts, ctx, out, err);
+    if (st == SPAT_OK)
+        st = spat_table_read_layout(*out, err);
     if (st != SPAT_OK) {
-        spat_table_close(t);
+        spat_table_close(*out);
         *out = NULL;
     }
     return st;

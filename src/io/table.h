@@ -31,6 +31,12 @@ struct spat_table {
     char *coordinates;   /* a raster's x and y, as text */
 };
 
+/* The two halves of spat_table_open(), for a file that may not be a table. Close *out whatever the
+ * outcome. */
+spat_status spat_table_open_text(const char *path, const spat_table_opts *opts,
+                                 const spat_context *ctx, spat_table **out, spat_error *err);
+spat_status spat_table_read_layout(spat_table *table, spat_error *err);
+
 /* Each fills the batch from the text, with as many whole rows as that holds. */
 spat_status spat_table_split_records(spat_table *table, spat_error *err);
 spat_status spat_table_split_raster(spat_table *table, spat_error *err);
