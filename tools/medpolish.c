@@ -25,16 +25,10 @@ static const cli_tool tool = {
     "polish. Writes the coordinates, then value,fit,residual.\n",
     "medpolish --effects data/coalash.csv", true, true};
 
-static const char *same_text(const void *text, size_t row, size_t index)
-{
-    (void)row, (void)index;
-    return text;
-}
-
 static spat_status write_effect(cli *c, const char *name, const double *levels,
                                 const double *effects, size_t n)
 {
-    const spat_column columns[] = {{.name = "effect", .text = same_text, .owner = name},
+    const spat_column columns[] = {cli_constant_column("effect", name),
                                    {.name = "level", .number = levels, .digits = SPAT_EXACT_DIGITS},
                                    {.name = "value", .number = effects}};
     return spat_writer_rows(c->writer, columns, 3, n, &c->err);

@@ -58,16 +58,10 @@ typedef struct {
     const spat_vgram_opts *opts;
 } cloud_output;
 
-static const char *one_pair(const void *owner, size_t row, size_t index)
-{
-    (void)owner, (void)row, (void)index;
-    return "1";
-}
-
 static spat_status write_cloud(void *user, const spat_cloud_pair *pairs, size_t n, spat_error *err)
 {
     const cloud_output *out = user;
-    spat_column columns[MOST_COLUMNS] = {{.name = "np", .text = one_pair},
+    spat_column columns[MOST_COLUMNS] = {cli_constant_column("np", "1"),
                                          FIELD("dist", pairs, dist, 0),
                                          FIELD("gamma", pairs, gamma, 0)};
     size_t width = 3;

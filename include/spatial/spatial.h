@@ -8,6 +8,8 @@
 #include "spatial/krige.h"
 #include "spatial/medpolish.h"
 #include "spatial/model.h"
+#include "spatial/pattern.h"
+#include "spatial/patterns.h"
 #include "spatial/points.h"
 #include "spatial/process.h"
 #include "spatial/read.h"

@@ -28,6 +28,13 @@ bool spat_kdtree_build(spat_kdtree *tree, const spat_points *pts, const size_t *
                        const spat_frame *frame, size_t leaf_size, const spat_context *ctx,
                        spat_pool *pool);
 
+static inline void spat_kdtree_site(const spat_kdtree *tree, size_t position, double site[3])
+{
+    site[0] = tree->coord[0][position];
+    site[1] = tree->coord[1][position];
+    site[2] = tree->dim == 3 ? tree->coord[2][position] : 0;
+}
+
 /* A node is known by its index and its span of leaves. */
 typedef struct {
     size_t index, first, end;

@@ -57,13 +57,17 @@ double spat_chord(double sphere_radius, double distance)
     return 2 * sphere_radius * sin(fmin(distance / sphere_radius, M_PI) / 2);
 }
 
-double spat_site_distance(double sphere_radius, const double a[3], const double b[3])
+double spat_arc(double sphere_radius, double chord)
 {
-    const double lag[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    double chord = sqrt(spat_dot3(lag, lag));
     if (!(sphere_radius > 0))
         return chord;
     return 2 * sphere_radius * asin(fmin(chord / (2 * sphere_radius), 1));
+}
+
+double spat_site_distance(double sphere_radius, const double a[3], const double b[3])
+{
+    const double lag[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+    return spat_arc(sphere_radius, sqrt(spat_dot3(lag, lag)));
 }
 
 double spat_diagonal(const spat_points *pts)

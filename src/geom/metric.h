@@ -12,8 +12,9 @@ int spat_site_dim(const spat_points *pts);
 void spat_site_from(double sphere_radius, const double coords[3], double site[3]);
 void spat_site_of(const spat_points *pts, size_t i, double site[3]);
 
-/* The straight length of a distance, and the distance between two sites. */
+/* The straight length of a distance, its inverse, and the distance between two sites. */
 double spat_chord(double sphere_radius, double distance);
+double spat_arc(double sphere_radius, double chord);
 double spat_site_distance(double sphere_radius, const double a[3], const double b[3]);
 
 /* The diagonal of the points' bounding box. */

@@ -81,13 +81,14 @@ static spat_status check_numbers(const spat_points *pts, bool may_be_missing, sp
     static const char degrees[] = "--lonlat needs longitude, then latitude, in degrees";
     const double most = SPAT_MAX_MAGNITUDE;
     bool sphere = pts->sphere_radius > 0;
-    const checked_array arrays[] = {{sphere ? "longitude" : "coordinate", pts->coord[0], 1,
-                                     sphere ? 360 : most, sphere ? degrees : huge},
-                                    {sphere ? "latitude" : "coordinate", pts->coord[1],
-                                     pts->dim > 1, sphere ? 90 : most, sphere ? degrees : huge},
-                                    {"coordinate", pts->coord[2], pts->dim > 2, most, huge},
-                                    {"value", pts->value, !may_be_missing, most, huge},
-                                    {"covariate", pts->covariates, pts->ncovariates, most, huge}};
+    const checked_array arrays[] = {
+        {sphere ? "longitude" : "coordinate", pts->coord[0], 1, sphere ? 360 : most,
+         sphere ? degrees : huge},
+        {sphere ? "latitude" : "coordinate", pts->coord[1], pts->dim > 1, sphere ? 90 : most,
+         sphere ? degrees : huge},
+        {"coordinate", pts->coord[2], pts->dim > 2, most, huge},
+        {"value", pts->value, pts->value && !may_be_missing, most, huge},
+        {"covariate", pts->covariates, pts->ncovariates, most, huge}};
 
     for (const checked_array *a = arrays; a < arrays + sizeof arrays / sizeof *arrays; a++) {
         if (a->per_point && pts->n && !a->numbers)
@@ -107,6 +108,14 @@ static spat_status check_numbers(const spat_points *pts, bool may_be_missing, sp
 
 spat_status spat_points_check(const spat_points *pts, spat_error *err)
 {
+    if (pts->n == 0)
+        return spat_fail(err, SPAT_EINVAL, "%s: there are no data", spat_points_source(pts));
+    return pts->value ? spat_sites_check(pts, err)
+                      : spat_fail(err, SPAT_EINVAL, "the points lack a value");
+}
+
+spat_status spat_sites_check(const spat_points *pts, spat_error *err)
+{
     if (pts->dim < 1 || pts->dim > 3)
         return spat_fail(err, SPAT_EINVAL, "points have 1, 2 or 3 coordinates, not %d", pts->dim);
     if (pts->sphere_radius > 0 && pts->dim != 2)
@@ -114,8 +123,6 @@ spat_status spat_points_check(const spat_points *pts, spat_error *err)
     if (pts->ncovariates > SPAT_MAX_COVARIATES)
         return spat_fail(err, SPAT_EOPTION, "there are %zu covariates; the limit is %d",
                          pts->ncovariates, SPAT_MAX_COVARIATES);
-    if (pts->n == 0)
-        return spat_fail(err, SPAT_EINVAL, "%s: there are no data", spat_points_source(pts));
     return check_numbers(pts, false, err);
 }
 

@@ -12,6 +12,9 @@ spat_status spat_points_adopt(spat_points *pts, spat_pool *pool, spat_error *err
 /* Fails unless there is a point, and each coordinate, value and covariate is a usable number. */
 spat_status spat_points_check(const spat_points *pts, spat_error *err);
 
+/* The same for a pattern, which may have no points, and no values. */
+spat_status spat_sites_check(const spat_points *pts, spat_error *err);
+
 /* The same for targets, which may be none, have no values, and may have NaN for what is missing. */
 spat_status spat_targets_check(const spat_points *targets, const spat_points *data,
                                spat_error *err);

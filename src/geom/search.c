@@ -81,12 +81,6 @@ spat_searcher *spat_searcher_new(const spat_search *search, spat_pool *pool)
     return pool->failed ? NULL : s;
 }
 
-static void site_in_tree(const spat_kdtree *tree, size_t position, double site[3])
-{
-    for (int d = 0; d < 3; d++)
-        site[d] = d < tree->dim ? tree->coord[d][position] : 0;
-}
-
 static size_t list_leaf(const spat_search *search, size_t leaf, const double centre[3],
                         double bound2, double *keys, size_t *ids)
 {
@@ -102,7 +96,7 @@ static bool admits(const spat_searcher *s, const spat_sector *sector, size_t pos
     const spat_search *search = s->search;
     double site[3];
     if (sector) {
-        site_in_tree(&search->tree, position, site);
+        spat_kdtree_site(&search->tree, position, site);
         if (!spat_sector_holds(sector, site))
             return false;
     }
@@ -206,8 +200,9 @@ static void move_cache(spat_searcher *s)
 static bool search_cache_within(spat_searcher *s, double bound2)
 {
     const spat_search *search = s->search;
-    spat_candidates candidates = {
-        search->tree.dim, {s->cache[0], s->cache[1], s->cache[2]}, s->cache_ids, 0, s->cache_n};
+    spat_candidates candidates = {search->tree.dim, {s->cache[0], s->cache[1], s->cache[2]},
+                                  s->cache_ids,     0,
+                                  s->cache_n,       false};
     s->found.n =
         search->kernels->within(&candidates, s->target, bound2, s->found.keys, s->found.ids);
     screen(s, NULL, 0);

@@ -2,6 +2,7 @@
 #include "geom/window.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "core/report.h"
 #include "geom/metric.h"
@@ -67,6 +68,24 @@ double spat_window_overlap(const spat_window *w, const double lag[3])
         shared *= side > 0 ? side : 0;
     }
     return shared;
+}
+
+size_t spat_window_images(const spat_window *w, const double coords[3], double reach,
+                          double images[SPAT_MAX_IMAGES][3])
+{
+    size_t count = 1;
+    memcpy(images[0], coords, sizeof *images);
+    for (int d = 0; d < w->dim; d++) {
+        double behind = coords[d] - w->bounds.low[d], ahead = w->bounds.high[d] - coords[d];
+        if (fmin(behind, ahead) > reach)
+            continue;
+        memcpy(images + count, images, count * sizeof *images);
+        for (size_t i = 0; i < count; i++)
+            images[count + i][d] =
+                behind < ahead ? w->bounds.high[d] + behind : w->bounds.low[d] - ahead;
+        count *= 2;
+    }
+    return count;
 }
 
 void spat_window_draw(const spat_window *w, spat_random *random, double coords[3])

@@ -33,6 +33,12 @@ double spat_window_shortest_side(const spat_window *window);
 /* The measure that the window shares with itself moved by a lag. Not for a sphere. */
 double spat_window_overlap(const spat_window *window, const double lag[3]);
 
+/* A point of a box, then those of its images on the torus that are within `reach` of the box along
+ * each axis, toward the nearer side. Returns how many there are. */
+#define SPAT_MAX_IMAGES 8
+size_t spat_window_images(const spat_window *window, const double coords[3], double reach,
+                          double images[SPAT_MAX_IMAGES][3]);
+
 /* A uniform point, by rejection from the bounding box. */
 void spat_window_draw(const spat_window *window, spat_random *random, double coords[3]);
 

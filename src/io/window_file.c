@@ -1,5 +1,6 @@
 /* Boundaries from WKT, alone or in a table's cells, and from tables of vertices. */
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

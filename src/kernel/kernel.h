@@ -18,8 +18,16 @@ typedef struct {
     const double *coord[3];
     const size_t *id; /* NULL: first_id, first_id + 1, ... */
     size_t first_id;
-    size_t n; /* padded with SPAT_FAR to whole vectors */
+    size_t n;   /* padded with SPAT_FAR to whole vectors */
+    bool exact; /* keys are not rounded */
 } spat_candidates;
+
+/* An edge as a point sees it: the distance of its line, and the angles of its ends from the foot of
+ * the perpendicular. */
+typedef struct {
+    double height, first, last;
+    double sign; /* 1 if the point is on its inner side, else -1 */
+} spat_edge_view;
 
 typedef struct {
     spat_isa isa;
@@ -46,12 +54,22 @@ typedef struct {
 
     /* Lists the candidates within a squared distance, and returns how many there are. A key is the
      * squared distance rounded to 32 bits, so that distances equal but for rounding are tied. The
-     * lists need room for all candidates, and a vector more. */
+     * lists need room for all candidates, and a vector more; ids may be NULL. */
     size_t (*within)(const spat_candidates *candidates, const double target[3], double bound2,
                      double *keys, size_t *ids);
     /* The k-th least of n keys, for 1 <= k <= n. A good guess makes it faster. It may write
      * on a vector past the keys. */
     double (*kth_least)(double *keys, size_t n, size_t k, double guess);
+
+    /* The roots of squared distances, and for each the least k with distance <= k step + slack. */
+    void (*classify)(size_t n, const double *d2, double step, double slack, double *dist,
+                     size_t *classes);
+    /* Takes from each angle what the edge hides of the circle of that radius, with its sign. */
+    void (*hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
+                      double *angles);
+    /* Turns the angles of circles that lie inside a window into weights; infinite if there is none.
+     */
+    void (*weigh_arcs)(size_t n, double *angles);
 } spat_kernels;
 
 const spat_kernels *spat_kernels_select(spat_isa cap);

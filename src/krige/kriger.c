@@ -153,8 +153,7 @@ static spat_status prepare_search(spat_kriger *k, const spat_model *model,
         return spat_no_memory(err);
     const spat_kdtree *tree = &k->search.tree;
     for (size_t at = 0; at < data->n; at++) {
-        for (int d = 0; d < 3; d++)
-            k->ordered[at][d] = d < tree->dim ? tree->coord[d][at] : 0;
+        spat_kdtree_site(tree, at, k->ordered[at]);
         if (rule.frame)
             spat_site_of(data, tree->row[at], k->ordered[at]);
         k->ordered[at][3] = k->field.value[tree->row[at]];

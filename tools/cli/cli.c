@@ -260,6 +260,13 @@ bool cli_given(const cli *c, const char *name)
     return false;
 }
 
+bool cli_any_given(const cli *c, const cli_option *options)
+{
+    while (options->name && !cli_given(c, options->name))
+        options++;
+    return options->name != NULL;
+}
+
 spat_status cli_at_most_one(cli *c, const char *names)
 {
     char first[32] = "", name[32];

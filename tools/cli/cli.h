@@ -44,6 +44,7 @@ int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, ch
              spat_status (*run)(cli *c, void *args), void *args);
 
 bool cli_given(const cli *c, const char *name);
+bool cli_any_given(const cli *c, const cli_option *options);
 
 /* Fails if more than one of the options, named with blanks between, was given. */
 spat_status cli_at_most_one(cli *c, const char *names);
@@ -59,6 +60,9 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
 spat_status cli_open_output(cli *c, const spat_grid *grid);
+
+/* A column with the same text in every row. */
+spat_column cli_constant_column(const char *name, const char *text);
 
 /* Columns for the coordinates of a dataset's rows, in their own text. rows NULL: all, in order. */
 typedef struct {

@@ -23,6 +23,17 @@ spat_status cli_open_output(cli *c, const spat_grid *grid)
     return spat_writer_open(&c->output, grid, &c->ctx, &c->writer, &c->err);
 }
 
+static const char *same_text(const void *text, size_t row, size_t index)
+{
+    (void)row, (void)index;
+    return text;
+}
+
+spat_column cli_constant_column(const char *name, const char *text)
+{
+    return (spat_column){.name = name, .text = same_text, .owner = text};
+}
+
 static const char *dataset_text(const void *owner, size_t row, size_t field)
 {
     const cli_rows *rows = owner;

@@ -45,15 +45,19 @@ static bool parse_whole(const char *text, size_t least, size_t most, size_t *who
     return *whole >= least && *whole <= most;
 }
 
+/* Case matters only where it tells two words apart, as g and G. */
 static bool parse_choice(const char *words, const char *text, int first, int *choice)
 {
-    for (*choice = first; *words; ++*choice) {
+    bool found = false;
+    for (int place = first; *words; place++) {
         size_t length = strcspn(words, "|");
-        if (strlen(text) == length && strncasecmp(words, text, length) == 0)
-            return true;
+        if (strlen(text) == length && (found ? strncmp : strncasecmp)(words, text, length) == 0) {
+            *choice = place;
+            found = true;
+        }
         words += length + (words[length] == '|');
     }
-    return false;
+    return found;
 }
 
 static bool parse_delimiter(const char *text, char *delimiter)

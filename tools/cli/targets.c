@@ -16,7 +16,7 @@ const cli_option cli_target_options[] = {
 
 bool cli_targets_given(const cli *c)
 {
-    return cli_given(c, "grid") || cli_given(c, "at") || cli_given(c, "point");
+    return cli_any_given(c, cli_target_options);
 }
 
 static const char *table_text(const void *table, size_t row, size_t column)

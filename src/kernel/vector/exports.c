@@ -10,4 +10,7 @@ const spat_kernels KERNEL(kernels) = {
     .pair_row = KERNEL(pair_row),
     .within = KERNEL(within),
     .kth_least = KERNEL(kth_least),
+    .classify = KERNEL(classify),
+    .hide_arcs = KERNEL(hide_arcs),
+    .weigh_arcs = KERNEL(weigh_arcs),
 };

@@ -17,6 +17,11 @@ void KERNEL(pair_row)(const spat_pair_rule *rule, const spat_tile *a, size_t i, 
 size_t KERNEL(within)(const spat_candidates *candidates, const double target[3], double bound2,
                       double *keys, size_t *ids);
 double KERNEL(kth_least)(double *keys, size_t n, size_t k, double guess);
+void KERNEL(classify)(size_t n, const double *d2, double step, double slack, double *dist,
+                      size_t *classes);
+void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
+                       double *angles);
+void KERNEL(weigh_arcs)(size_t n, double *angles);
 
 /* out[j] = C(site - sites[j]) for n vectors, lane by lane. */
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],

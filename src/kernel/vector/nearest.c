@@ -4,7 +4,7 @@
 INLINE size_t list_within(spat_candidates c, int dim, const double target[3], double bound2,
                           double *keys, size_t *ids)
 {
-    const uint64_t dropped = (UINT64_C(1) << 20) - 1;
+    const uint64_t dropped = c.exact ? 0 : (UINT64_C(1) << 20) - 1;
     static const uint64_t steps[] = {0, 1, 2, 3, 4, 5, 6, 7};
     const vec centre[3] = {splat(target[0]), splat(target[1]), splat(target[2])};
     size_t count = 0;
@@ -18,7 +18,8 @@ INLINE size_t list_within(spat_candidates c, int dim, const double target[3], do
         bitvec id = *(const bitvec *)steps + (c.first_id + j);
         if (c.id)
             id = *(const bitvec *)(c.id + j);
-        store_where(near, ids + count, id);
+        if (ids)
+            store_where(near, ids + count, id);
         count += store_where(near, keys + count, ((bitvec)d2 + (dropped + 1) / 2) & ~dropped);
     }
     return count;

@@ -79,24 +79,30 @@ INLINE vec component(const double axis[3], const vec lag[3], int dim)
     return sum;
 }
 
-/* An arc's length over its chord's: asin(s) / s, with s the half chord on the unit sphere. */
-INLINE vec arc_over_chord(vec chord2, double radius)
+/* asin(s) / s, from s^2 up to 1/4: Taylor's series, economised by Chebyshev's polynomials. */
+INLINE vec arcsine_ratio(vec s2)
 {
     static const double series[] = {1.0,
-                                    1.0 / 6,
-                                    3.0 / 40,
-                                    5.0 / 112,
-                                    35.0 / 1152,
-                                    63.0 / 2816,
-                                    231.0 / 13312,
-                                    143.0 / 10240,
-                                    6435.0 / 557056,
-                                    12155.0 / 1245184,
-                                    46189.0 / 5505024,
-                                    88179.0 / 12058624};
-    const double series_limit = 1.0 / 16;
-    vec s2 = vmin(chord2 * (0.25 / (radius * radius)), splat(1));
-    vec ratio = polynomial(s2, series, sizeof series / sizeof *series);
+                                    0.1666666666666484,
+                                    0.07500000000404858,
+                                    0.044642856791215726,
+                                    0.03038196027149515,
+                                    0.02237173660319574,
+                                    0.017359969965541983,
+                                    0.013883027829435166,
+                                    0.012181679088842098,
+                                    0.006480855348779324,
+                                    0.01964239671205795,
+                                    -0.016384436448802192,
+                                    0.032011340323281685};
+    return polynomial(s2, series, sizeof series / sizeof *series);
+}
+
+/* An arc's length over its chord's, where s is the half chord on the unit sphere. */
+INLINE vec arc_over_chord(vec chord2, double radius)
+{
+    const double series_limit = 0.25;
+    vec s2 = vmin(chord2 * (0.25 / (radius * radius)), splat(1)), ratio = arcsine_ratio(s2);
     if (any(less(splat(series_limit), s2)))
         for (int lane = 0; lane < LANES; lane++)
             if (s2[lane] > series_limit)

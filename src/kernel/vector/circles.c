@@ -1,0 +1,52 @@
+/* The circles about one point of a pattern that pass through its neighbours. */
+#include "kernel/vector/exports.h"
+
+void KERNEL(classify)(size_t n, const double *d2, double step, double slack, double *dist,
+                      size_t *classes)
+{
+    const vec rounder = splat(0x1p52), per_step = splat(step > 0 ? 1 / step : 0);
+    for (size_t j = 0; j < n; j += LANES) {
+        vec square = *(const vec *)(d2 + j), root = vsqrt(square);
+        /* The root only finds the nearest limit. The exact square says on which side of it. */
+        vec shifted = vfma(root, per_step, rounder), limit = (shifted - rounder) * step + slack;
+        shifted = add_where(less(limit * limit, square), shifted, splat(1));
+        *(vec *)(dist + j) = root;
+        *(bitvec *)(classes + j) = (bitvec)shifted - (bitvec)rounder;
+    }
+}
+
+/* acos(near / far), for 0 <= near <= far. */
+INLINE vec angle_between(vec near, vec far)
+{
+    vec reciprocal = vrsqrt(far * far), cosine = near * reciprocal;
+    vec half_versine = (far - near) * reciprocal * 0.5;
+    mask wide = less(cosine, splat(0.5));
+    vec ratio = arcsine_ratio(choose(wide, cosine * cosine, half_versine));
+    return choose(wide, M_PI_2 - cosine * ratio, 2 * exact_sqrt(half_versine) * ratio);
+}
+
+void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
+                       double *angles)
+{
+    const vec height = splat(edge->height), first = splat(edge->first), last = splat(edge->last);
+    const vec sign = splat(-edge->sign), touching = height + slack;
+    for (size_t j = 0; j < n; j += LANES) {
+        vec radius = *(const vec *)(radii + j);
+        mask cuts = less(touching, radius);
+        if (!any(cuts))
+            continue;
+        vec half = angle_between(height, choose(cuts, radius, height));
+        vec hidden = vmax(vmin(last, half) - vmax(first, -half), splat(0));
+        *(vec *)(angles + j) = vfma(sign, hidden, *(vec *)(angles + j));
+    }
+}
+
+void KERNEL(weigh_arcs)(size_t n, double *angles)
+{
+    const vec least = splat(1e-7); /* the rounding of a circle that only touches the window */
+    for (size_t j = 0; j < n; j += LANES) {
+        vec angle = *(vec *)(angles + j);
+        *(vec *)(angles + j) =
+            choose(less(least, angle), 2 * M_PI / vmax(angle, least), splat(INFINITY));
+    }
+}

@@ -1,0 +1,275 @@
+/* ppk: K and its relatives for a point pattern, with envelopes and tests. */
+#include <string.h>
+
+#include "cli/process.h"
+#include "cli/seed.h"
+#include "cli/window.h"
+#include "core/memory.h"
+
+typedef struct {
+    spat_pattern_opts opts;
+    spat_null null;
+    spat_patterns_opts split;
+    cli_window window;
+    cli_process process;
+    cli_reals r;
+    const char *by, *types, *cross, *marks, *intensity, *null_file;
+    bool local;
+
+    cli *c;
+    spat_pool pool;
+    spat_dataset *data, *null_data;
+    spat_patterns patterns, null_patterns;
+    const char *group_column; /* NULL if there are no groups */
+    size_t group;             /* being written */
+} arguments;
+
+#define AT(field) offsetof(arguments, field)
+
+/* clang-format off */
+static const cli_option outside_options[] = {
+    {"drop-outside", 0, CLI_FLAG, AT(split.drop_outside), NULL, "leave out points outside it, and do not refuse them"},
+    {0}};
+
+static const cli_option summary_options[] = {
+    {"stat", 0, CLI_CHOICE, AT(opts.statistic), "K|L|g|F|G|J|markcov|markvar", "g is the pair correlation [K]"},
+    {"correction", 0, CLI_SOME, AT(opts.correction), "isotropic|translate|border|torus|none|hanisch",
+     "for the edge [isotropic; border for F, G and J]"},
+    {"rmax", 0, CLI_POSITIVE, AT(opts.rmax), "DIST", "the last r [a quarter of the shortest side; less for F, G and J]"},
+    {"steps", 0, CLI_COUNT, AT(opts.steps), "N", "from 0 to that [512]"},
+    {"r", 0, CLI_REALS, AT(r), "LIST", "these values of r"},
+    {"divisor", 0, CLI_SOME, AT(opts.divisor), "pairs|square", "n(n-1) or n^2 [pairs; square with the border correction]"},
+    {"bandwidth", 0, CLI_POSITIVE, AT(opts.bandwidth), "DIST",
+     "half-width of the kernel of g, markcov and markvar [0.15 of the mean spacing]"},
+    {"test-points", 0, CLI_COUNT, AT(opts.test_points), "N", "of F, along the longest side [128; 32 in 3-D]"},
+    {0}};
+
+static const cli_option point_options[] = {
+    {"types", 0, CLI_TEXT, AT(types), "COL", "the column that --cross refers to"},
+    {"cross", 0, CLI_TEXT, AT(cross), "A,B", "measure from points of type A to those of type B"},
+    {"marks", 0, CLI_TEXT, AT(marks), "COL", "numbers that weigh K, L and g, or for markcov and markvar"},
+    {"intensity", 0, CLI_TEXT, AT(intensity), "COL", "the intensity at each point, for inhomogeneous K, L and g"},
+    {"by", 0, CLI_TEXT, AT(by), "COL", "a curve for each group [sim, if there is such a column]"},
+    {"local", 0, CLI_FLAG, AT(local), NULL, "a curve for each point"},
+    {0}};
+
+static const cli_option null_options[] = {
+    {"nsim", 0, CLI_WHOLE, AT(null.nsim), "N", "simulate N patterns, and add the envelope lo,hi"},
+    {"rank", 0, CLI_COUNT, AT(null.rank), "K", "take the K-th most extreme [1; with --global, the 5% level]"},
+    {"global", 0, CLI_FLAG, AT(null.global), NULL, "a simultaneous band; without --nsim, Ripley's approximation"},
+    {"test", 0, CLI_FLAG, AT(null.test), NULL, "write the global tests mad, dclf and rank, as test,statistic,p"},
+    {"randomise", 0, CLI_SOME, AT(null.kind), "labels|shift", "shuffle the marks and types, or shift type B on the torus"},
+    {"null", 0, CLI_INPUT, AT(null_file), "FILE", "take the simulations from a table with a sim column"},
+    {0}};
+/* clang-format on */
+
+static const cli_tool tool = {
+    .name = "ppk",
+    .purpose = "Summarise a point pattern by Ripley's K or a relative. Writes r, the statistic,\n"
+               "and theo, its value under complete randomness. K counts pairs with d <= r.\n",
+    .example = "ppk --window 0:200,0:200 --stat L --nsim 99 --seed 1 data/longleaf.csv",
+    .reads_points = true};
+
+/* Puts the group's name first, if there are groups. */
+static spat_status write_rows(const arguments *a, spat_column *columns, size_t ncolumns,
+                              size_t nrows)
+{
+    size_t skipped = a->group_column ? 0 : 1;
+    if (a->group_column)
+        columns[0] =
+            cli_constant_column(a->group_column, spat_dataset_group_name(a->data, a->group));
+    return spat_writer_rows(a->c->writer, columns + skipped, ncolumns - skipped, nrows, &a->c->err);
+}
+
+static size_t add_curve(const arguments *a, const spat_curve *curve, spat_column *columns, size_t n)
+{
+    columns[n++] =
+        (spat_column){.name = "r", .number = curve->r, .digits = a->r.n ? SPAT_EXACT_DIGITS : 0};
+    columns[n++] =
+        (spat_column){.name = spat_statistic_name(a->opts.statistic), .number = curve->value};
+    columns[n++] = (spat_column){.name = "theo", .number = curve->theo};
+    if (curve->lo) {
+        columns[n++] = (spat_column){.name = "lo", .number = curve->lo};
+        columns[n++] = (spat_column){.name = "hi", .number = curve->hi};
+    }
+    return n;
+}
+
+static spat_status write_local(void *args, size_t row, const spat_curve *curve, spat_error *err)
+{
+    (void)err;
+    const arguments *a = args;
+    const spat_points *pts = &a->patterns.patterns[a->group].pts;
+    char line[24] = "";
+    spat_append(line, sizeof line, "%zu", spat_points_line(pts, row));
+    spat_column columns[10] = {{0}, cli_constant_column("line", line)};
+    size_t n = 2;
+    for (int d = 0; d < pts->dim; d++)
+        columns[n++] =
+            cli_constant_column(spat_dataset_name(a->data, d),
+                                spat_dataset_text(a->data, a->patterns.rows[a->group][row], d));
+    return write_rows(a, columns, add_curve(a, curve, columns, n), curve->n);
+}
+
+static spat_status write_tests(const arguments *a, const spat_curve *curve)
+{
+    spat_status st = SPAT_OK;
+    for (const spat_test *test = curve->tests; st == SPAT_OK && test < curve->tests + SPAT_NTESTS;
+         test++) {
+        spat_column columns[] = {{0},
+                                 cli_constant_column("test", test->name),
+                                 {.name = "statistic", .number = &test->statistic},
+                                 {.name = "p", .number = &test->p}};
+        st = write_rows(a, columns, 4, 1);
+    }
+    return st;
+}
+
+static spat_status summarise_group(cli *c, arguments *a)
+{
+    const spat_pattern *pattern = &a->patterns.patterns[a->group];
+    c->progress.span = 1 / (double)a->patterns.n;
+    c->progress.offset = (double)a->group * c->progress.span;
+    if (a->local)
+        return spat_pattern_local(pattern, a->window.window, &a->opts, &c->ctx, write_local, a,
+                                  &c->err);
+    /* Apart from each other's streams, and from those of a simpp that was given the same seed. */
+    a->null.first_replicate = ((uint64_t)a->group + 1) << 32;
+    spat_curve curve;
+    spat_column columns[6];
+    spat_status st = spat_pattern_summarise(pattern, a->window.window, &a->opts, &a->null, &c->ctx,
+                                            &curve, &c->err);
+    if (st == SPAT_OK)
+        st = a->null.test ? write_tests(a, &curve)
+                          : write_rows(a, columns, add_curve(a, &curve, columns, 1), curve.n);
+    spat_curve_free(&curve);
+    return st;
+}
+
+/* *group_column is `by`, or else a column named sim, or else NULL. */
+static spat_status read_points(cli *c, arguments *a, const char *path, const char *by,
+                               spat_dataset **out, const char **group_column)
+{
+    spat_table *table;
+    spat_status st = cli_open_table(c, path, out == &a->data, &table);
+    size_t column = st == SPAT_OK ? spat_table_lookup(table, "sim") : SPAT_NO_COLUMN;
+    if (st == SPAT_OK && by)
+        st = spat_table_find(table, by, &column, &c->err);
+    *group_column = NULL;
+    if (st == SPAT_OK && column != SPAT_NO_COLUMN)
+        *group_column = spat_pool_string(&a->pool, spat_table_name(table, column));
+    c->columns.groups = by ? by : *group_column;
+    if (st == SPAT_OK)
+        st = a->pool.failed ? spat_no_memory(&c->err)
+                            : spat_dataset_read(table, &c->columns, NULL, &c->ctx, out, &c->err);
+    spat_table_close(table);
+    return st;
+}
+
+static spat_status read_null(cli *c, arguments *a)
+{
+    if (cli_any_given(c, cli_process_options)) {
+        spat_status st = cli_process_read(c, &a->process, a->window.window);
+        a->null.kind = SPAT_NULL_MODEL;
+        a->null.simulator = a->process.simulator;
+        return st;
+    }
+    if (!a->null_file)
+        return SPAT_OK;
+    const char *sim;
+    spat_status st = read_points(c, a, a->null_file, "sim", &a->null_data, &sim);
+    if (st == SPAT_OK)
+        st = spat_patterns_split(a->null_data, a->window.window, &a->split, &c->ctx,
+                                 &a->null_patterns, &c->err);
+    if (st == SPAT_OK && a->null.nsim > a->null_patterns.n)
+        st = spat_fail(&c->err, SPAT_EINVAL, "%s: --nsim is %zu, and there are only %zu patterns",
+                       a->null_file, a->null.nsim, a->null_patterns.n);
+    a->null.kind = SPAT_NULL_GIVEN;
+    a->null.given = a->null_patterns.patterns;
+    a->null.nsim = a->null.nsim ? a->null.nsim : a->null_patterns.n;
+    return st;
+}
+
+static spat_status settle_options(cli *c, arguments *a)
+{
+    a->c = c;
+    a->opts.r = a->r.items;
+    a->opts.nr = a->r.n;
+    c->columns.no_value = true;
+    c->columns.value = a->marks ? a->marks : c->columns.value;
+    c->columns.weights = a->intensity;
+    c->columns.types = a->types;
+    c->columns.keep_text = a->local;
+
+    char *from = a->cross ? spat_pool_string(&a->pool, a->cross) : NULL,
+         *comma = from ? strchr(from, ',') : NULL;
+    if (!a->types != !a->cross || (a->cross && !comma))
+        return cli_usage_error(c, "--types COL and --cross A,B go together");
+    if (comma) {
+        *comma = '\0';
+        a->split.from = from;
+        a->split.to = comma + 1;
+    }
+    if (cli_any_given(c, cli_process_options) && (a->null_file || a->null.kind))
+        return cli_usage_error(c, "a model goes with neither --null nor --randomise");
+    if (a->local && (a->null.nsim || a->null.global || a->null.test || a->null_file ||
+                     cli_any_given(c, cli_process_options)))
+        return cli_usage_error(c, "--local has no envelope or test");
+    spat_status st = cli_at_most_one(c, "null randomise");
+    return st == SPAT_OK ? cli_at_most_one(c, "marks value") : st;
+}
+
+static spat_status prepare(cli *c, arguments *a)
+{
+    spat_status st = settle_options(c, a);
+    if (st == SPAT_OK)
+        st = read_points(c, a, c->path, a->by, &a->data, &a->group_column);
+    if (st == SPAT_OK)
+        st = cli_window_read(c, &a->window, spat_dataset_points(a->data));
+    if (st == SPAT_OK)
+        st = spat_patterns_split(a->data, a->window.window, &a->split, &c->ctx, &a->patterns,
+                                 &c->err);
+    if (st == SPAT_OK)
+        st = read_null(c, a);
+    if (st != SPAT_OK)
+        return st;
+    if (a->patterns.n > 1 && !a->r.n && !(a->opts.rmax > 0)) /* the groups share one set of r */
+        a->opts.rmax = spat_pattern_default_rmax(a->window.window, a->opts.statistic,
+                                                 (double)spat_dataset_points(a->data)->n /
+                                                     (double)a->patterns.n);
+    if (a->null.nsim && !a->null_file)
+        cli_settle_seed(c, &a->null.seed);
+    return cli_open_output(c, NULL);
+}
+
+static spat_status run(cli *c, void *args)
+{
+    arguments *a = args;
+    spat_status st = prepare(c, a);
+    for (; st == SPAT_OK && a->group < a->patterns.n; a->group++)
+        st = summarise_group(c, a);
+    spat_patterns_free(&a->patterns);
+    spat_patterns_free(&a->null_patterns);
+    cli_process_release(&a->process);
+    spat_window_free(a->window.window);
+    spat_dataset_free(a->data);
+    spat_dataset_free(a->null_data);
+    spat_pool_release(&a->pool);
+    return st;
+}
+
+int main(int argc, char **argv)
+{
+    cli c = {0};
+    arguments a = {0};
+    const cli_group groups[] = {
+        {"Window (by default the bounding box, with a warning)", cli_window_options, &a.window},
+        {NULL, outside_options, &a},
+        {"Summary", summary_options, &a},
+        {"Types, marks and groups", point_options, &a},
+        {"Envelopes and tests (of complete randomness by default)", null_options, &a},
+        {NULL, cli_seed_options, &a.null.seed},
+        {"A null model, as in simpp", cli_process_options, &a.process},
+        {0}};
+    return cli_main(&c, &tool, groups, argc, argv, run, &a);
+}
