@@ -61,6 +61,14 @@ static inline spat_node spat_node_right(spat_node node)
     return (spat_node){node.index + 2 * (middle - node.first), middle, node.end};
 }
 
+static inline const spat_box *spat_kdtree_leaf_box(const spat_kdtree *tree, size_t leaf)
+{
+    spat_node node = spat_kdtree_root(tree);
+    while (!spat_node_is_leaf(node))
+        node = leaf < spat_node_left(node).end ? spat_node_left(node) : spat_node_right(node);
+    return &tree->boxes[node.index];
+}
+
 static inline spat_box spat_point_box(const double site[3])
 {
     return (spat_box){{site[0], site[1], site[2]}, {site[0], site[1], site[2]}};

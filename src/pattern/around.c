@@ -1,165 +1,183 @@
 #include "pattern/around.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "geom/metric.h"
 #include "pattern/isotropic.h"
 
-void spat_around_release(spat_around *a)
-{
-    spat_pool_release(&a->pool);
-    free(a->scratch.data);
-}
+/* A polygon's edges are looked at once for each batch, so there the batches are larger. */
+enum { BATCH = 768, POLYGON_BATCH = 8192, LEAVES_AT_ONCE = 8 };
 
-/* Keeps what has been listed so far. */
-static bool make_room(spat_around *a, size_t more)
-{
-    size_t needed = a->n + more + 2 * SPAT_MAX_LANES;
-    if (needed <= a->capacity)
-        return true;
-    spat_pool before = a->pool;
-    const double *d2 = a->d2;
-    const size_t *positions = a->positions;
-    a->pool = (spat_pool){0};
-    a->capacity = spat_max(2 * needed, 1024);
-    a->d2 = SPAT_NEW(&a->pool, a->capacity, double);
-    a->dist = SPAT_NEW(&a->pool, a->capacity, double);
-    a->own_weights = SPAT_NEW(&a->pool, a->capacity, double);
-    a->classes = SPAT_RAW(&a->pool, a->capacity, size_t);
-    a->positions = SPAT_NEW(&a->pool, a->capacity, size_t);
-    if (!a->pool.failed && a->n) {
-        memcpy(a->d2, d2, a->n * sizeof *d2);
-        memcpy(a->positions, positions, a->n * sizeof *positions);
-    }
-    spat_pool_release(&before);
-    if (a->pool.failed)
-        a->capacity = 0;
-    return !a->pool.failed;
-}
+/* Consecutive leaves. */
+typedef struct {
+    size_t first, end;
+} run;
 
 typedef struct {
-    spat_around *around;
-    spat_box site;
-    double bound2;
-    size_t own;
-    size_t first, end; /* a run of leaves that is still to be listed */
-    bool ok;
-} listing;
+    size_t n;
+    run *runs;
+} nearby;
 
-static void flush(listing *l, bool with_positions)
+struct spat_around {
+    const spat_plan *plan;
+    const spat_kdtree *from, *to;
+    double reach, bound2;
+    bool want_positions;
+    size_t batch;
+    double *d2, *weights, *scratch;
+    spat_neighbours found;
+
+    size_t leaf; /* of `from`, whose points share the list of leaves near it */
+    nearby near_leaf, near_image;
+
+    /* The point in hand. */
+    double site[3], clearance;
+    void (*use)(void *user, const spat_neighbours *neighbours);
+    void *user;
+};
+
+spat_around *spat_around_new(const spat_plan *plan, const spat_kdtree *from, const spat_kdtree *to,
+                             double reach, bool want_positions, spat_pool *pool)
 {
-    spat_around *a = l->around;
-    const spat_kdtree *tree = a->tree;
-    size_t start = l->first * tree->leaf_size;
-    spat_candidates run = {.dim = tree->dim,
-                           .first_id = start,
-                           .n = (l->end - l->first) * tree->leaf_size,
-                           .exact = true};
-    for (int d = 0; d < tree->dim; d++)
-        run.coord[d] = tree->coord[d] + start;
-    l->ok = l->ok && make_room(a, run.n);
-    if (l->ok && run.n)
-        a->n += a->plan->kernels->within(&run, l->site.low, l->bound2, a->d2 + a->n,
-                                         with_positions ? a->positions + a->n : NULL);
-    l->first = l->end;
+    spat_around *a = SPAT_RAW(pool, 1, spat_around);
+    if (!a)
+        return NULL;
+    size_t batch = plan->window->kind == SPAT_WINDOW_POLYGON ? POLYGON_BATCH : BATCH;
+    size_t room = spat_min(batch, to->n) + LEAVES_AT_ONCE * to->leaf_size + 2 * SPAT_MAX_LANES;
+    double bound = spat_chord(plan->sphere_radius, reach) + plan->slack;
+    *a = (spat_around){.plan = plan,
+                       .from = from,
+                       .to = to,
+                       .reach = reach + plan->slack,
+                       .bound2 = bound * bound,
+                       .want_positions = want_positions,
+                       .batch = spat_min(batch, to->n),
+                       .d2 = SPAT_RAW(pool, room, double),
+                       .weights = SPAT_RAW(pool, room, double),
+                       .scratch = SPAT_RAW(pool, spat_isotropic_scratch(room), double),
+                       .found = {0, SPAT_RAW(pool, room, double), SPAT_RAW(pool, room, size_t),
+                                 NULL, SPAT_RAW(pool, room, size_t)},
+                       .leaf = SPAT_NO_POSITION,
+                       .near_leaf = {0, SPAT_RAW(pool, to->nleaves, run)},
+                       .near_image = {0, SPAT_RAW(pool, to->nleaves, run)}};
+    return pool->failed ? NULL : a;
 }
 
-static void list_own_leaf(listing *l, size_t leaf)
+/* A point's own leaf is a run by itself. */
+static void find_leaves(const spat_around *a, spat_node node, const spat_box *box, nearby *near)
 {
-    spat_around *a = l->around;
-    flush(l, a->want_positions);
-    size_t j = a->n;
-    l->first = leaf;
-    l->end = leaf + 1;
-    flush(l, true);
-    while (j < a->n && a->positions[j] != l->own)
-        j++;
-    if (j < a->n) {
-        a->d2[j] = a->d2[--a->n];
-        a->positions[j] = a->positions[a->n];
-    }
-}
-
-static void descend(listing *l, spat_node node)
-{
-    const spat_kdtree *tree = l->around->tree;
-    const spat_box *box = &tree->boxes[node.index];
-    if (spat_box_gap2(&l->site, box) > l->bound2)
+    if (spat_box_gap2(box, &a->to->boxes[node.index]) > a->bound2)
         return;
-    size_t own_leaf = l->own / tree->leaf_size;
-    bool has_own = node.first <= own_leaf && own_leaf < node.end;
-    if (!spat_node_is_leaf(node) && (has_own || spat_box_span2(&l->site, box) > l->bound2)) {
-        descend(l, spat_node_left(node));
-        descend(l, spat_node_right(node));
-    } else if (has_own) {
-        list_own_leaf(l, own_leaf);
-    } else {
-        if (node.first != l->end) {
-            flush(l, l->around->want_positions);
-            l->first = node.first;
-        }
-        l->end = node.end;
+    if (!spat_node_is_leaf(node)) {
+        find_leaves(a, spat_node_left(node), box, near);
+        find_leaves(a, spat_node_right(node), box, near);
+        return;
     }
+    run *last = near->runs + near->n - (near->n > 0);
+    bool joins = near->n && last->end == node.first && last->end - last->first < LEAVES_AT_ONCE &&
+                 !(a->from == a->to && (node.first == a->leaf || last->first == a->leaf));
+    if (joins)
+        last->end++;
+    else
+        near->runs[near->n++] = (run){node.first, node.end};
 }
 
-static bool list_from(spat_around *a, const double site[3], size_t own)
-{
-    double bound = spat_chord(a->plan->sphere_radius, a->reach) + a->plan->slack;
-    listing l = {a, spat_point_box(site), bound * bound, own, 0, 0, true};
-    descend(&l, spat_kdtree_root(a->tree));
-    flush(&l, a->want_positions);
-    return l.ok;
-}
-
-static void measure(spat_around *a)
-{
-    const spat_plan *plan = a->plan;
-    memset(a->d2 + a->n, 0, SPAT_MAX_LANES * sizeof *a->d2);
-    plan->kernels->classify(spat_round_up(a->n, SPAT_MAX_LANES), a->d2, plan->step, plan->slack,
-                            a->dist, a->classes);
-    for (size_t j = 0; plan->step == 0 && j < a->n; j++) {
-        a->dist[j] = spat_arc(plan->sphere_radius, sqrt(a->d2[j]));
-        a->classes[j] = spat_plan_class(plan, a->dist[j]);
-    }
-}
-
-static void weigh_by_translation(spat_around *a, const double site[3])
+static void weigh_by_translation(spat_around *a)
 {
     const spat_window *window = a->plan->window;
-    for (size_t j = 0; j < a->n; j++) {
-        double lag[3] = {0};
-        for (int d = 0; d < a->tree->dim; d++)
-            lag[d] = a->tree->coord[d][a->positions[j]] - site[d];
+    for (size_t j = 0; j < a->found.n; j++) {
+        double lag[3];
+        spat_kdtree_site(a->to, a->found.positions[j], lag);
+        for (int d = 0; d < 3; d++)
+            lag[d] -= a->site[d];
         double share = spat_window_overlap(window, lag) / window->measure;
         a->weights[j] = share > 1e-12 ? 1 / share : INFINITY;
     }
 }
 
-bool spat_around_list(spat_around *a, const double site[3], size_t own)
+static void hand_over(spat_around *a)
 {
     const spat_plan *plan = a->plan;
-    spat_correction correction = plan->opts.correction;
-    a->n = 0;
-    a->weights = NULL;
-    a->clearance = spat_window_clearance(plan->window, site);
-    double images[SPAT_MAX_IMAGES][3] = {{site[0], site[1], site[2]}};
-    size_t nimages = correction == SPAT_CORRECTION_TORUS
-                         ? spat_window_images(plan->window, site, a->reach + plan->slack, images)
-                         : 1;
-    for (size_t i = 0; i < nimages; i++)
-        if (!list_from(a, images[i], own))
-            return false;
-    measure(a);
-
-    if (correction == SPAT_CORRECTION_TRANSLATE) {
-        a->weights = a->own_weights;
-        weigh_by_translation(a, site);
-    } else if (correction == SPAT_CORRECTION_ISOTROPIC && a->clearance <= a->reach + plan->slack) {
-        a->weights = a->own_weights;
-        return spat_isotropic_weights(plan, site, a->clearance, a->reach + plan->slack, a->n,
-                                      a->dist, a->weights, &a->scratch);
+    spat_neighbours *found = &a->found;
+    if (found->n == 0)
+        return;
+    memset(a->d2 + found->n, 0, SPAT_MAX_LANES * sizeof *a->d2);
+    plan->kernels->classify(spat_round_up(found->n, SPAT_MAX_LANES), a->d2, plan->step, plan->slack,
+                            found->dist, found->classes);
+    for (size_t j = 0; plan->step == 0 && j < found->n; j++) {
+        found->dist[j] = spat_arc(plan->sphere_radius, sqrt(a->d2[j]));
+        found->classes[j] = spat_plan_class(plan, found->dist[j]);
     }
-    return true;
+    found->weights = a->weights;
+    if (plan->opts.correction == SPAT_CORRECTION_TRANSLATE)
+        weigh_by_translation(a);
+    else if (plan->opts.correction == SPAT_CORRECTION_ISOTROPIC && a->clearance <= a->reach)
+        spat_isotropic_weights(plan, a->site, a->clearance, a->reach, found->n, found->dist,
+                               a->weights, a->scratch);
+    else
+        found->weights = NULL;
+    a->use(a->user, found);
+    found->n = 0;
+}
+
+static void drop_itself(spat_around *a, size_t from, size_t at)
+{
+    spat_neighbours *found = &a->found;
+    while (from < found->n && found->positions[from] != at)
+        from++;
+    if (from < found->n) {
+        a->d2[from] = a->d2[--found->n];
+        found->positions[from] = found->positions[found->n];
+    }
+}
+
+static void list_runs(spat_around *a, const nearby *near, const double site[3], size_t at)
+{
+    const spat_kdtree *tree = a->to;
+    for (const run *r = near->runs; r < near->runs + near->n; r++) {
+        size_t start = r->first * tree->leaf_size, before = a->found.n;
+        bool is_own = a->from == tree && r->first == a->leaf;
+        const spat_candidates candidates = {
+            .dim = tree->dim,
+            .coord = {tree->coord[0] + start, tree->coord[1] + start,
+                      tree->dim == 3 ? tree->coord[2] + start : NULL},
+            .first_id = start,
+            .n = (r->end - r->first) * tree->leaf_size,
+            .exact = true};
+        a->found.n += a->plan->kernels->within(
+            &candidates, site, a->bound2, a->d2 + before,
+            a->want_positions || is_own ? a->found.positions + before : NULL);
+        if (is_own)
+            drop_itself(a, before, at);
+        if (a->found.n >= a->batch)
+            hand_over(a);
+    }
+}
+
+void spat_around_visit(spat_around *a, size_t at, double clearance,
+                       void (*use)(void *user, const spat_neighbours *neighbours), void *user)
+{
+    spat_kdtree_site(a->from, at, a->site);
+    a->clearance = clearance;
+    a->use = use;
+    a->user = user;
+    if (a->leaf != at / a->from->leaf_size) {
+        a->leaf = at / a->from->leaf_size;
+        a->near_leaf.n = 0;
+        find_leaves(a, spat_kdtree_root(a->to), spat_kdtree_leaf_box(a->from, a->leaf),
+                    &a->near_leaf);
+    }
+    list_runs(a, &a->near_leaf, a->site, at);
+
+    double images[SPAT_MAX_IMAGES][3];
+    bool torus = a->plan->opts.correction == SPAT_CORRECTION_TORUS;
+    size_t nimages = torus ? spat_window_images(a->plan->window, a->site, a->reach, images) : 1;
+    for (size_t i = 1; i < nimages; i++) {
+        spat_box image = spat_point_box(images[i]);
+        a->near_image.n = 0;
+        find_leaves(a, spat_kdtree_root(a->to), &image, &a->near_image);
+        list_runs(a, &a->near_image, images[i], at);
+    }
+    hand_over(a);
 }

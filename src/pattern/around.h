@@ -6,28 +6,26 @@
 #include "geom/search.h"
 #include "pattern/plan.h"
 
+/* Some of a point's neighbours: few enough to stay in the cache while they are weighed and summed.
+ */
 typedef struct {
-    const spat_plan *plan;
-    const spat_kdtree *tree; /* of the possible neighbours */
-    double reach;
-    bool want_positions;
-
-    /* Of the last point: */
     size_t n;
-    double clearance;
     double *dist;
     size_t *classes;   /* as spat_plan_class() */
     double *weights;   /* NULL if all are 1 */
     size_t *positions; /* in the tree, if wanted */
+} spat_neighbours;
 
-    double *d2, *own_weights;
-    size_t capacity;
-    spat_pool pool;
-    spat_buffer scratch;
-} spat_around;
+typedef struct spat_around spat_around;
 
-/* `own` is the point's position in the tree, or SPAT_NO_POSITION. False if memory ran out. */
-bool spat_around_list(spat_around *around, const double site[3], size_t own);
-void spat_around_release(spat_around *around);
+/* One thread's space for pairs from the points of one tree to those of another, which may be the
+ * same. NULL if memory ran out. */
+spat_around *spat_around_new(const spat_plan *plan, const spat_kdtree *from, const spat_kdtree *to,
+                             double reach, bool want_positions, spat_pool *pool);
+
+/* Hands over all the neighbours of the point at a position, which is `clearance` from the edge. It
+ * is fastest when the points come in their tree's order. */
+void spat_around_visit(spat_around *around, size_t at, double clearance,
+                       void (*use)(void *user, const spat_neighbours *neighbours), void *user);
 
 #endif

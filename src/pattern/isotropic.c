@@ -24,16 +24,24 @@ typedef struct {
     double *wholly_hidden; /* from each block of radii on */
 } circles;
 
+/* An end that is out of reach may as well be infinitely far along the line. */
+static double end_angle(double height, double along, double reach2)
+{
+    return height * height + along * along > reach2 ? copysign(M_PI_2, along)
+                                                    : atan(along / height);
+}
+
 /* False if the edge's line passes through the centre, so that it hides nothing. */
-static bool view_edge(const circles *c, const spat_edge *e, spat_edge_view *view)
+static bool view_edge(const circles *c, const spat_edge *e, double reach2, spat_edge_view *view)
 {
     double dx = e->to[0] - e->from[0], dy = e->to[1] - e->from[1], length = sqrt(dx * dx + dy * dy);
     double x = e->from[0] - c->centre[0], y = e->from[1] - c->centre[1];
-    double height = (x * dy - y * dx) / length, start = (x * dx + y * dy) / length;
-    if (fabs(height) <= c->plan->slack)
+    double offset = (x * dy - y * dx) / length, height = fabs(offset),
+           start = (x * dx + y * dy) / length;
+    if (height <= c->plan->slack)
         return false;
-    *view = (spat_edge_view){fabs(height), atan(start / fabs(height)),
-                             atan((start + length) / fabs(height)), copysign(1, height)};
+    *view = (spat_edge_view){height, end_angle(height, start, reach2),
+                             end_angle(height, start + length, reach2), copysign(1, offset)};
     return true;
 }
 
@@ -41,7 +49,7 @@ static void subtend(void *user, const spat_edge *edge)
 {
     circles *c = user;
     spat_edge_view view;
-    if (view_edge(c, edge, &view))
+    if (view_edge(c, edge, INFINITY, &view))
         c->whole += view.sign * (view.last - view.first);
 }
 
@@ -62,7 +70,7 @@ static void hide(void *user, const spat_edge *edge)
     circles *c = user;
     double nearest2 = spat_edge_distance2(edge, c->centre);
     spat_edge_view view;
-    if (nearest2 >= c->reach2 || !view_edge(c, edge, &view))
+    if (nearest2 >= c->reach2 || !view_edge(c, edge, c->reach2, &view))
         return;
     size_t first = 0, end = c->n;
     if (c->starts) { /* only the circles between the edge's nearest and farthest points cut it */
@@ -91,12 +99,9 @@ static void each_edge(circles *c, double reach2, void (*visit)(void *user, const
 }
 
 /* Among many short edges, each cuts only the circles in a narrow range of radii. */
-static bool hide_in_order(circles *c, spat_buffer *scratch)
+static void hide_in_order(circles *c, double *sorted)
 {
     size_t n = c->n, room = spat_round_up(n, BLOCK), starts[BUCKETS + 1];
-    double *sorted = spat_buffer_reserve(scratch, 5 * room + 1, sizeof(double));
-    if (!sorted)
-        return false;
     double *angles = sorted + room, *wholly_hidden = angles + room, *out = c->angles;
     size_t *buckets = (void *)(wholly_hidden + room + 1), *order = buckets + room;
     c->per_bucket = BUCKETS / sqrt(c->reach2);
@@ -118,23 +123,23 @@ static bool hide_in_order(circles *c, spat_buffer *scratch)
         out[order[j]] = inside + angles[j];
     }
     c->starts = NULL;
-    return true;
 }
 
-static bool angles_in_polygon(circles *c, double clearance, spat_buffer *scratch)
+static void angles_in_polygon(circles *c, double clearance, double *scratch)
 {
     const spat_window *w = c->plan->window;
     c->whole = clearance > 2 * c->plan->slack ? 2 * M_PI : 0;
     if (c->whole == 0)
         each_edge(c, INFINITY, subtend);
-    if (w->kind == SPAT_WINDOW_POLYGON && w->polygon.nedges > 12)
-        return hide_in_order(c, scratch);
+    if (w->kind == SPAT_WINDOW_POLYGON && w->polygon.nedges > 12) {
+        hide_in_order(c, scratch);
+        return;
+    }
     double *angles = c->angles, whole = c->whole;
 #pragma omp simd
     for (size_t j = 0; j < spat_round_up(c->n, BLOCK); j++)
         angles[j] = whole;
     each_edge(c, c->reach2, hide);
-    return true;
 }
 
 static double angle_in_disc(const spat_window *w, double clearance, double r)
@@ -194,9 +199,9 @@ static double angle_in_box(const spat_window *w, const double centre[3], double 
     return 2 * M_PI - hidden / 2;
 }
 
-bool spat_isotropic_weights(const spat_plan *plan, const double centre[3], double clearance,
+void spat_isotropic_weights(const spat_plan *plan, const double centre[3], double clearance,
                             double reach, size_t n, const double *radii, double *weights,
-                            spat_buffer *scratch)
+                            double *scratch)
 {
     const spat_window *w = plan->window;
     if (w->dim == 3 || w->kind == SPAT_WINDOW_DISC) {
@@ -211,9 +216,7 @@ bool spat_isotropic_weights(const spat_plan *plan, const double centre[3], doubl
                      .n = n,
                      .radii = radii,
                      .angles = weights};
-        if (!angles_in_polygon(&c, clearance, scratch))
-            return false;
+        angles_in_polygon(&c, clearance, scratch);
     }
     plan->kernels->weigh_arcs(n, weights);
-    return true;
 }

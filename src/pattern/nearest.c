@@ -55,7 +55,7 @@ static void measure_task(void *arg, size_t task, size_t worker)
         double clearance = spat_window_clearance(plan->window, site);
         job->first[i] = spat_plan_class(plan, distance);
         job->end[i] =
-            correction == SPAT_CORRECTION_BORDER ? spat_plan_reach(plan, clearance) : plan->nr;
+            correction == SPAT_CORRECTION_BORDER ? spat_plan_class(plan, clearance) : plan->nr;
         if (correction == SPAT_CORRECTION_HANISCH && distance > clearance + plan->slack)
             job->end[i] = 0;
     }

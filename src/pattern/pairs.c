@@ -16,9 +16,8 @@ typedef struct {
 } sums;
 
 typedef struct {
-    spat_around around;
+    spat_around *around;
     sums own;
-    bool failed;
 } pair_worker;
 
 typedef struct {
@@ -26,7 +25,8 @@ typedef struct {
     const spat_pattern *pattern;
     spat_pool pool;
     bool single;
-    spat_kdtree from, to;
+    spat_kdtree trees[2];
+    const spat_kdtree *from, *to;
     double *from_factor, *to_factor; /* by position; NULL if all are 1 */
     double half_width, mean_mark;
     size_t nworkers, ntasks;
@@ -78,17 +78,17 @@ static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *e
     const spat_plan *plan = job->plan;
     const spat_pattern *pattern = job->pattern;
     job->single = spat_pattern_is_single(pattern);
-    if (!plant(job, &job->to, pattern->to, ctx) ||
-        (!job->single && !plant(job, &job->from, pattern->from, ctx)))
+    if (!plant(job, &job->trees[0], pattern->to, ctx) ||
+        (!job->single && !plant(job, &job->trees[1], pattern->from, ctx)))
         return spat_no_memory(err);
-    if (job->single)
-        job->from = job->to;
+    job->to = &job->trees[0];
+    job->from = &job->trees[!job->single];
     job->mean_mark = pattern->pts.value ? spat_mean_mark(&pattern->pts, NULL) : 0;
-    job->to_factor = factors_of(job, &job->to, pattern->to);
-    job->from_factor = job->single ? job->to_factor : factors_of(job, &job->from, pattern->from);
+    job->to_factor = factors_of(job, job->to, pattern->to);
+    job->from_factor = job->single ? job->to_factor : factors_of(job, job->from, pattern->from);
 
     if (spat_is_smoothed(plan->opts.statistic)) { /* Stoyan's rule: 0.15 of the mean spacing */
-        double spacing = pow(plan->window->measure / (double)job->to.n, 1.0 / plan->window->dim);
+        double spacing = pow(plan->window->measure / (double)job->to->n, 1.0 / plan->window->dim);
         job->half_width = plan->opts.bandwidth > 0 ? plan->opts.bandwidth : 0.15 * spacing;
     }
     double reach = plan->r[plan->nr - 1] + job->half_width,
@@ -98,34 +98,31 @@ static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *e
                          "on this torus r%s must stay below %g, half the shortest side",
                          job->half_width > 0 ? " plus the bandwidth" : "", side / 2);
 
-    job->nworkers = spat_workers(ctx, job->from.n);
+    job->nworkers = spat_workers(ctx, job->from->n);
     job->workers = SPAT_NEW(&job->pool, job->nworkers, pair_worker);
     job->total = new_sums(plan, &job->pool);
     bool want_positions = job->to_factor || plan->opts.correction == SPAT_CORRECTION_TRANSLATE;
     for (size_t w = 0; job->workers && w < job->nworkers; w++)
-        job->workers[w] = (pair_worker){.around = {.plan = plan,
-                                                   .tree = &job->to,
-                                                   .reach = reach,
-                                                   .want_positions = want_positions},
-                                        .own = new_sums(plan, &job->pool)};
+        job->workers[w] = (pair_worker){
+            spat_around_new(plan, job->from, job->to, reach, want_positions, &job->pool),
+            new_sums(plan, &job->pool)};
     return job->pool.failed ? spat_no_memory(err) : SPAT_OK;
 }
 
-static spat_status release(pair_job *job, spat_status st, spat_error *err)
-{
-    for (size_t w = 0; job->workers && w < job->nworkers; w++) {
-        if (st == SPAT_OK && job->workers[w].failed)
-            st = spat_no_memory(err);
-        spat_around_release(&job->workers[w].around);
-    }
-    spat_pool_release(&job->pool);
-    return st;
-}
+/* A point whose pairs are being added. */
+typedef struct {
+    const pair_job *job;
+    double factor;
+    size_t reach; /* it counts at this many values of r */
+    sums sums;
+} centre;
 
-/* The point counts at the first `reach` values of r. */
-static void add_steps(const pair_job *job, const spat_around *a, double factor, size_t reach,
-                      double *sum)
+static void add_steps(void *user, const spat_neighbours *a)
 {
+    const centre *c = user;
+    const pair_job *job = c->job;
+    const size_t reach = c->reach;
+    double *sum = c->sums.sum, factor = c->factor;
     const size_t *classes = a->classes, n = a->n;
     const double *weights = a->weights;
     if (job->to_factor || reach < job->plan->nr) {
@@ -149,9 +146,13 @@ static void add_steps(const pair_job *job, const spat_around *a, double factor, 
 }
 
 /* With Epanechnikov's kernel. */
-static void add_smoothed(const pair_job *job, const spat_around *a, double factor, size_t reach,
-                         sums s)
+static void add_smoothed(void *user, const spat_neighbours *a)
 {
+    const centre *c = user;
+    const pair_job *job = c->job;
+    const size_t reach = c->reach;
+    const sums s = c->sums;
+    const double factor = c->factor;
     const spat_plan *plan = job->plan;
     spat_statistic statistic = plan->opts.statistic;
     double h = job->half_width, per_width = 1 / h;
@@ -179,21 +180,15 @@ static void add_point(const pair_job *job, pair_worker *w, size_t at)
 {
     const spat_plan *plan = job->plan;
     double site[3];
-    spat_kdtree_site(&job->from, at, site);
-    if (!spat_around_list(&w->around, site, job->single ? at : SPAT_NO_POSITION)) {
-        w->failed = true;
-        return;
-    }
+    spat_kdtree_site(job->from, at, site);
+    double clearance = spat_window_clearance(plan->window, site);
     bool border = plan->opts.correction == SPAT_CORRECTION_BORDER;
-    size_t reach = border ? spat_plan_reach(plan, w->around.clearance - job->half_width) : plan->nr;
-    double factor = job->from_factor ? job->from_factor[at] : 1;
-    if (job->half_width > 0)
-        add_smoothed(job, &w->around, factor, reach, w->own);
-    else
-        add_steps(job, &w->around, factor, reach, w->own.sum);
+    size_t reach = border ? spat_plan_class(plan, clearance - job->half_width) : plan->nr;
+    centre c = {job, job->from_factor ? job->from_factor[at] : 1, reach, w->own};
+    spat_around_visit(w->around, at, clearance, job->half_width > 0 ? add_smoothed : add_steps, &c);
     if (border && !spat_is_of_marks(plan->opts.statistic)) { /* the last r that it counts at */
         const double *intensity = job->pattern->pts.weight;
-        w->own.base[reach] += intensity ? 1 / intensity[job->from.row[at]] : 1;
+        w->own.base[reach] += intensity ? 1 / intensity[job->from->row[at]] : 1;
     }
 }
 
@@ -205,11 +200,11 @@ static void finish(const pair_job *job, sums s, size_t ncentres, double *value)
     bool border = plan->opts.correction == SPAT_CORRECTION_BORDER,
          varying = job->pattern->pts.weight != NULL;
     double measure = plan->window->measure, running = 0;
-    double others = (double)job->to.n - (job->single && plan->opts.divisor == SPAT_DIVISOR_PAIRS);
+    double others = (double)job->to->n - (job->single && plan->opts.divisor == SPAT_DIVISOR_PAIRS);
     /* With an intensity, the factors have divided by it, and the base is a measure and not a count.
      */
     double intensity = varying ? 1 : others / measure;
-    double base = (double)ncentres * (varying ? measure / (double)job->from.n : 1);
+    double base = (double)ncentres * (varying ? measure / (double)job->from->n : 1);
     for (size_t k = plan->nr; border && !spat_is_of_marks(statistic) && k-- > 0;)
         s.base[k] += s.base[k + 1];
 
@@ -231,8 +226,8 @@ static void sum_part(void *arg, size_t task, size_t worker)
     const pair_job *job = arg;
     pair_worker *w = &job->workers[worker];
     clear_sums(job->plan, w->own);
-    for (size_t at = task * job->from.n / job->ntasks; at < (task + 1) * job->from.n / job->ntasks;
-         at++)
+    for (size_t at = task * job->from->n / job->ntasks;
+         at < (task + 1) * job->from->n / job->ntasks; at++)
         add_point(job, w, at);
 }
 
@@ -252,11 +247,12 @@ spat_status spat_evaluate_pairs(const spat_plan *plan, const spat_pattern *patte
     pair_job job = {.plan = plan, .pattern = pattern};
     spat_status st = prepare(&job, ctx, err);
     if (st == SPAT_OK) {
-        job.ntasks = spat_min(spat_ceil_div(job.from.n, POINTS_PER_PART), MOST_PARTS);
+        job.ntasks = spat_min(spat_ceil_div(job.from->n, POINTS_PER_PART), MOST_PARTS);
         spat_parallel_ordered(ctx, job.ntasks, sum_part, merge_part, &job);
-        finish(&job, job.total, job.from.n, value);
+        finish(&job, job.total, job.from->n, value);
     }
-    return release(&job, st, err);
+    spat_pool_release(&job.pool);
+    return st;
 }
 
 static void local_curve(void *arg, size_t task, size_t worker)
@@ -278,8 +274,8 @@ static spat_status hand_over_curves(pair_job *job, const spat_context *ctx, spat
     job->position_of_row = SPAT_RAW(&job->pool, n, size_t);
     job->curves = SPAT_NEW(&job->pool, batch * nr, double);
     spat_status st = job->pool.failed ? spat_no_memory(err) : SPAT_OK;
-    for (size_t at = 0; st == SPAT_OK && at < job->from.n; at++)
-        job->position_of_row[job->from.row[at]] = at;
+    for (size_t at = 0; st == SPAT_OK && at < job->from->n; at++)
+        job->position_of_row[job->from->row[at]] = at;
     spat_context few = spat_context_silent(ctx);
     few.threads = (int)job->nworkers;
     for (; st == SPAT_OK && job->first_row < n; job->first_row += batch) {
@@ -313,7 +309,7 @@ spat_status spat_pattern_local(const spat_pattern *pattern, const spat_window *w
         st = prepare(&job, ctx, err);
     if (st == SPAT_OK)
         st = hand_over_curves(&job, ctx, &curve, sink, user, err);
-    st = release(&job, st, err);
+    spat_pool_release(&job.pool);
     spat_curve_free(&curve);
     spat_pool_release(&plan.pool);
     return st;

@@ -22,7 +22,7 @@ INLINE vec angle_between(vec near, vec far)
     vec half_versine = (far - near) * reciprocal * 0.5;
     mask wide = less(cosine, splat(0.5));
     vec ratio = arcsine_ratio(choose(wide, cosine * cosine, half_versine));
-    return choose(wide, M_PI_2 - cosine * ratio, 2 * exact_sqrt(half_versine) * ratio);
+    return choose(wide, M_PI_2 - cosine * ratio, 2 * vsqrt(half_versine) * ratio);
 }
 
 void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
@@ -46,7 +46,7 @@ void KERNEL(weigh_arcs)(size_t n, double *angles)
     const vec least = splat(1e-7); /* the rounding of a circle that only touches the window */
     for (size_t j = 0; j < n; j += LANES) {
         vec angle = *(vec *)(angles + j);
-        *(vec *)(angles + j) =
-            choose(less(least, angle), 2 * M_PI / vmax(angle, least), splat(INFINITY));
+        vec root = vrsqrt(vmax(angle, least) * (0.5 / M_PI));
+        *(vec *)(angles + j) = choose(less(least, angle), root * root, splat(INFINITY));
     }
 }
