@@ -3,12 +3,13 @@ for (file in c("common.R", "workloads.R")) source(file.path(Sys.getenv("BENCH"),
 
 # How the arithmetic grows when the data, and the targets of local kriging, grow tenfold.
 growth <- c(W1 = 100, W1c = 100, W2 = 10, W2c = 10, W3 = 10, W4 = 156, W5 = 1000)
+growth <- c(growth, W6 = 100, W6c = 100, W7 = 100, W8 = 10, W9 = 10)
+chosen <- commandArgs(trailingOnly = TRUE)
 
 print_header("", "s", "s at ten times", "time grew", "work grew", "peak MB at ten times")
-for (name in names(workloads)) {
+for (name in if (length(chosen)) chosen else names(workloads)) {
   runs <- lapply(c(1, 10), function(size) {
-    command <- workloads[[name]](size)$command
-    measure(c(command, "-j", 2, scratch("data.csv")), runs = if (size == 1) 5 else 1)
+    measure(c(command_of(workloads[[name]](size)), "-j", 2), runs = if (size == 1) 5 else 1)
   })
   print_row(
     name, figure(runs[[1]]$seconds), figure(runs[[2]]$seconds),
@@ -16,6 +17,8 @@ for (name in names(workloads)) {
     round(runs[[2]]$megabytes)
   )
 }
+
+if (length(chosen)) quit()
 
 cat("\n")
 print_header("job", "s", "peak MB")
@@ -30,6 +33,10 @@ report("krige, 1,000,000 data to 10,004,569 nodes", c("krige", local, grid_optio
 report("xval, leave-one-out of 1,000,000", c("xval", local))
 report("vgram, 1,000,000 points, `--cutoff 50`", c("vgram", "--cutoff", 50, scratch("data.csv")))
 report("medpolish, 1,000,000, `--snap 100`", c("medpolish", "--snap", 100, scratch("data.csv")))
+square <- c("--window", "0:1000,0:1000", "-c", "x,y", scratch("data.csv"))
+for (rmax in c(3, 6, 12)) {
+  report(paste0("ppk, 1,000,000 points, `--rmax ", rmax, "`"), c("ppk", "--rmax", rmax, square))
+}
 
 ash <- file.path(Sys.getenv("BENCH"), "../../data/coalash.csv")
 report("coal ash: vgram", c("vgram", ash), 21)

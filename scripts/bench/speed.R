@@ -10,11 +10,11 @@ print_header(
   "", "peer", "its s", "ours, 2 threads", "ratio", "1 thread", "ratio", "AVX2, 2 threads",
   "peak MB", "difference", "rechecked"
 )
-worst <- 0
+failed <- FALSE
 for (name in chosen) {
   job <- workloads[[name]](1)
   peer <- system.time(theirs <- job$compute())[["elapsed"]]
-  command <- c(job$command, scratch("data.csv"))
+  command <- command_of(job)
   avx2 <- measure(c("env", "SPAT_ISA=avx2", command, "-j", 2), runs = 7)
   one <- measure(c(command, "-j", 1), runs = 7)
   two <- measure(c(command, "-j", 2), runs = 7)
@@ -22,12 +22,13 @@ for (name in chosen) {
   disputed <- if (is.null(job$recheck)) NULL else which(abs(ours[[1]] - theirs[[1]]) > 1e-8)
   if (length(disputed) > 100) stop(name, ": too many answers differ for near ties to explain")
   for (row in disputed) theirs[row, ] <- job$recheck(row)
-  apart <- difference(ours, theirs)
-  worst <- max(worst, apart)
+  exact <- is.null(job$apart)
+  apart <- if (exact) difference(ours, theirs) else job$apart(ours, theirs)
+  failed <- failed || apart > if (exact) 1e-8 else 1
   print_row(
     name, job$peer, figure(peer), figure(two$seconds), paste0(round(peer / two$seconds), "x"),
     figure(one$seconds), paste0(round(peer / one$seconds), "x"), figure(avx2$seconds),
-    round(two$megabytes), sprintf("%.0e", apart), length(disputed)
+    round(two$megabytes), sprintf(if (exact) "%.0e" else "%.2f of chance", apart), length(disputed)
   )
 }
-if (worst > 1e-8) stop("an answer differs from the peer's by more than 1e-8")
+if (failed) stop("an answer differs from the peer's by more than 1e-8, or than chance allows")

@@ -61,6 +61,75 @@ leave_one_out_job <- function(size) {
   )
 }
 
+save_pattern <- function(pattern) {
+  saved <- save_table(data.frame(x = pattern$x, y = pattern$y), "data.csv")
+  ppp(saved$x, saved$y, window = pattern$window, check = FALSE)
+}
+
+k_job <- function(n, vertices, size, clustered = FALSE) {
+  suppressMessages(library(spatstat))
+  set.seed(n)
+  window <- owin()
+  option <- c("--window", "0:1,0:1")
+  if (vertices > 4) {
+    angle <- 2 * pi * seq_len(vertices) / vertices
+    radius <- 0.45 + 0.05 * sin(7 * angle)
+    corners <- data.frame(x = 0.5 + radius * cos(angle), y = 0.5 + radius * sin(angle))
+    window <- owin(poly = save_table(round(corners, 6), "window.csv"))
+    option <- c("--window-file", scratch("window.csv"))
+  }
+  pattern <- runifpoint(n * size, window)
+  if (clustered) {
+    sites <- make_sites(n * size, TRUE)[1:2] / 1000 + runif(2 * n * size, 0, 1e-9)
+    pattern <- ppp(sites$x %% 1, sites$y %% 1, window = window, check = FALSE)
+  }
+  pattern <- save_pattern(pattern)
+  list(
+    command = c("ppk", option, "--rmax", 0.25), columns = "K", peer = "spatstat",
+    compute = function() {
+      r <- seq(0, 0.25, length.out = 513)
+      data.frame(K = Kest(pattern, r = r, correction = "isotropic", nlarge = Inf)$iso)
+    }
+  )
+}
+
+# Random results cannot agree exactly. `apart` gives their difference over what chance allows.
+envelope_job <- function(size) {
+  suppressMessages(library(spatstat))
+  pattern <- save_pattern(longleaf)
+  list(
+    command = c("ppk", "--window", "0:200,0:200", "--nsim", 999 * size, "--seed", 1),
+    columns = c("lo", "hi"), peer = "spatstat",
+    compute = function() {
+      as.data.frame(envelope(
+        pattern, Kest,
+        nsim = 999, fix.n = TRUE, correction = "isotropic", verbose = FALSE
+      ))[c("lo", "hi")]
+    },
+    apart = function(ours, theirs) 4 * abs(sum(ours$hi - ours$lo) / sum(theirs$hi - theirs$lo) - 1)
+  )
+}
+
+strauss_job <- function(size) {
+  suppressMessages(library(spatstat))
+  model <- list(cif = "strauss", par = list(beta = 1e4, gamma = 0.3, r = 0.007), w = owin())
+  list(
+    command = c(
+      "simpp", "-m", "strauss(beta=1e4,gamma=0.3,r=0.007)", "--window", "0:1,0:1",
+      "--iterations", sprintf("%.0f", 1e6 * size), "--seed", 1
+    ),
+    reads = FALSE, columns = c("x", "y"), peer = "spatstat",
+    compute = function() {
+      control <- list(nrep = 1e6, expand = 1)
+      as.data.frame(rmh(model, start = list(n.start = 5000), control = control, verbose = FALSE))
+    },
+    # Five standard deviations of the difference of two Poisson counts.
+    apart = function(ours, theirs) abs(nrow(ours) - nrow(theirs)) / (5 * sqrt(2 * nrow(theirs)))
+  )
+}
+
+command_of <- function(job) c(job$command, if (!isFALSE(job$reads)) scratch("data.csv"))
+
 workloads <- list(
   W1 = function(size) variogram_job(FALSE, size),
   W1c = function(size) variogram_job(TRUE, size),
@@ -68,5 +137,10 @@ workloads <- list(
   W2c = function(size) local_job(exponential, TRUE, size),
   W3 = function(size) local_job(matern, FALSE, size),
   W4 = global_job,
-  W5 = leave_one_out_job
+  W5 = leave_one_out_job,
+  W6 = function(size) k_job(30000, 4, size),
+  W6c = function(size) k_job(30000, 4, size, clustered = TRUE),
+  W7 = function(size) k_job(5000, 200, size),
+  W8 = envelope_job,
+  W9 = strauss_job
 )

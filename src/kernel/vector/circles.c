@@ -15,14 +15,11 @@ void KERNEL(classify)(size_t n, const double *d2, double step, double slack, dou
     }
 }
 
-/* acos(near / far), for 0 <= near <= far. */
+/* acos(near / far) for 0 <= near < far, as twice the arcsine of sqrt((far - near) / (2 far)). */
 INLINE vec angle_between(vec near, vec far)
 {
-    vec reciprocal = vrsqrt(far * far), cosine = near * reciprocal;
-    vec half_versine = (far - near) * reciprocal * 0.5;
-    mask wide = less(cosine, splat(0.5));
-    vec ratio = arcsine_ratio(choose(wide, cosine * cosine, half_versine));
-    return choose(wide, M_PI_2 - cosine * ratio, 2 * vsqrt(half_versine) * ratio);
+    vec beyond = far - near, sine = beyond * vrsqrt((far + far) * beyond);
+    return (sine + sine) * arcsine_ratio(sine * sine);
 }
 
 void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
@@ -35,9 +32,9 @@ void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const
         mask cuts = less(touching, radius);
         if (!any(cuts))
             continue;
-        vec half = angle_between(height, choose(cuts, radius, height));
+        vec half = angle_between(height, radius); /* not a number in a lane that is not cut */
         vec hidden = vmax(vmin(last, half) - vmax(first, -half), splat(0));
-        *(vec *)(angles + j) = vfma(sign, hidden, *(vec *)(angles + j));
+        *(vec *)(angles + j) = add_where(cuts, *(vec *)(angles + j), sign * hidden);
     }
 }
 

@@ -28,6 +28,8 @@ INLINE size_t list_within(spat_candidates c, int dim, const double target[3], do
 size_t KERNEL(within)(const spat_candidates *candidates, const double target[3], double bound2,
                       double *keys, size_t *ids)
 {
+    if (candidates->dim == 2 && candidates->exact && !ids) /* the usual case for a pattern */
+        return list_within(*candidates, 2, target, bound2, keys, NULL);
     return candidates->dim == 2 ? list_within(*candidates, 2, target, bound2, keys, ids)
                                 : list_within(*candidates, 3, target, bound2, keys, ids);
 }

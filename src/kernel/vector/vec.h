@@ -52,16 +52,6 @@ INLINE vec lane_numbers(void)
     return *(const vec *)numbers;
 }
 
-/* c[0] + c[1] x + ... in n terms. */
-INLINE vec polynomial(vec x, const double *c, int n)
-{
-    vec sum = splat(c[n - 1]);
-    UNROLL
-    for (int i = n - 2; i >= 0; i--)
-        sum = vfma(sum, x, splat(c[i]));
-    return sum;
-}
-
 /* Never fused, so that every instruction set rounds it alike. */
 INLINE vec length2(const vec lag[3], int dim)
 {
@@ -79,29 +69,28 @@ INLINE vec component(const double axis[3], const vec lag[3], int dim)
     return sum;
 }
 
-/* asin(s) / s, from s^2 up to 1/4: Taylor's series, economised by Chebyshev's polynomials. */
+/* asin(s) / s, from s^2 up to 1/2: Taylor's series, economised by Chebyshev's polynomials. It is
+ * summed in three interleaved parts, to shorten the chain of dependent steps. */
 INLINE vec arcsine_ratio(vec s2)
 {
-    static const double series[] = {1.0,
-                                    0.1666666666666484,
-                                    0.07500000000404858,
-                                    0.044642856791215726,
-                                    0.03038196027149515,
-                                    0.02237173660319574,
-                                    0.017359969965541983,
-                                    0.013883027829435166,
-                                    0.012181679088842098,
-                                    0.006480855348779324,
-                                    0.01964239671205795,
-                                    -0.016384436448802192,
-                                    0.032011340323281685};
-    return polynomial(s2, series, sizeof series / sizeof *series);
+    static const double c[18] = {0.9999999999999999,  0.16666666666677823,  0.07499999997638483,
+                                 0.04464285911998916, 0.030381857342866733, 0.02237448758713377,
+                                 0.01731169107253976, 0.014469062930588755, 0.00709073509899841,
+                                 0.03885653688745448, -0.13333716944307905, 0.5255021507151112,
+                                 -1.4108623027678828, 2.8674799892010587,   -4.145540638953286,
+                                 4.112438407701377,   -2.4977244551912725,  0.7233320657632569};
+    const vec cube = s2 * s2 * s2;
+    vec parts[3] = {splat(c[15]), splat(c[16]), splat(c[17])};
+    UNROLL
+    for (int i = 14; i >= 0; i--)
+        parts[i % 3] = vfma(parts[i % 3], cube, splat(c[i]));
+    return vfma(vfma(parts[2], s2, parts[1]), s2, parts[0]);
 }
 
 /* An arc's length over its chord's, where s is the half chord on the unit sphere. */
 INLINE vec arc_over_chord(vec chord2, double radius)
 {
-    const double series_limit = 0.25;
+    const double series_limit = 0.5;
     vec s2 = vmin(chord2 * (0.25 / (radius * radius)), splat(1)), ratio = arcsine_ratio(s2);
     if (any(less(splat(series_limit), s2)))
         for (int lane = 0; lane < LANES; lane++)
