@@ -43,8 +43,9 @@ run_example() { # COMMAND SHOWN
 
 @test "the README's pipeline runs" {
     ln -s "$DATA" data
-    run_example "$(grep -E '^(vgram|krige|xval) ' "$ROOT/README.md")" ''
+    run_example "$(grep -E '^(vgram|krige|xval|simpp|ppk) ' "$ROOT/README.md")" ''
     grep -q '^n,me,mae' printed
+    grep -q '^r,L,theo,lo,hi' printed
 }
 
 @test "the man pages list the options that the tools have" {
