@@ -22,10 +22,12 @@ static const cli_option result_options[] = {
 /* clang-format on */
 
 static const cli_tool tool = {
-    "krige",
-    "Predict from a table of measurements by kriging. Writes each target's columns,\n"
-    "then pred and var, the kriging variance.\n",
-    "krige -m 'nug(0.89)+sph(0.14,4.31)' --grid 200 data/coalash.csv", true, true};
+    .name = "krige",
+    .purpose = "Predict from a table of measurements by kriging. Writes each target's columns,\n"
+               "then pred and var, the kriging variance.\n",
+    .example = "krige -m 'nug(0.89)+sph(0.14,4.31)' --grid 200 data/coalash.csv",
+    .reads_points = true,
+    .writes_grids = true};
 
 static spat_status predict_batch(cli *c, cli_targets *targets, void *args)
 {

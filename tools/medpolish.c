@@ -20,10 +20,12 @@ static const cli_option options[] = {
 /* clang-format on */
 
 static const cli_tool tool = {
-    "medpolish",
-    "Split gridded measurements into overall, row and column effects by median\n"
-    "polish. Writes the coordinates, then value,fit,residual.\n",
-    "medpolish --effects data/coalash.csv", true, true};
+    .name = "medpolish",
+    .purpose = "Split gridded measurements into overall, row and column effects by median\n"
+               "polish. Writes the coordinates, then value,fit,residual.\n",
+    .example = "medpolish --effects data/coalash.csv",
+    .reads_points = true,
+    .writes_grids = true};
 
 static spat_status write_effect(cli *c, const char *name, const double *levels,
                                 const double *effects, size_t n)

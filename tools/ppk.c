@@ -4,7 +4,6 @@
 #include "cli/process.h"
 #include "cli/seed.h"
 #include "cli/window.h"
-#include "core/memory.h"
 
 typedef struct {
     spat_pattern_opts opts;
@@ -27,10 +26,6 @@ typedef struct {
 #define AT(field) offsetof(arguments, field)
 
 /* clang-format off */
-static const cli_option outside_options[] = {
-    {"drop-outside", 0, CLI_FLAG, AT(split.drop_outside), NULL, "leave out points outside it, and do not refuse them"},
-    {0}};
-
 static const cli_option summary_options[] = {
     {"stat", 0, CLI_CHOICE, AT(opts.statistic), "K|L|g|F|G|J|markcov|markvar", "g is the pair correlation [K]"},
     {"correction", 0, CLI_SOME, AT(opts.correction), "isotropic|translate|border|torus|none|hanisch",
@@ -146,38 +141,29 @@ static spat_status summarise_group(cli *c, arguments *a)
     return st;
 }
 
-/* *group_column is `by`, or else a column named sim, or else NULL. */
-static spat_status read_points(cli *c, arguments *a, const char *path, const char *by,
-                               spat_dataset **out, const char **group_column)
+static spat_status read_model(cli *c, arguments *a)
 {
-    spat_table *table;
-    spat_status st = cli_open_table(c, path, out == &a->data, &table);
-    size_t column = st == SPAT_OK ? spat_table_lookup(table, "sim") : SPAT_NO_COLUMN;
-    if (st == SPAT_OK && by)
-        st = spat_table_find(table, by, &column, &c->err);
-    *group_column = NULL;
-    if (st == SPAT_OK && column != SPAT_NO_COLUMN)
-        *group_column = spat_pool_string(&a->pool, spat_table_name(table, column));
-    c->columns.groups = by ? by : *group_column;
+    cli_process *p = &a->process;
+    spat_status st = cli_process_read(c, p);
+    if (st == SPAT_OK && spat_process_needs_pattern(p->model))
+        st = cli_usage_error(c, "thin a pattern with simpp, and give the result to --null");
     if (st == SPAT_OK)
-        st = a->pool.failed ? spat_no_memory(&c->err)
-                            : spat_dataset_read(table, &c->columns, NULL, &c->ctx, out, &c->err);
-    spat_table_close(table);
+        st = spat_simulator_new(p->model, a->window.window, &p->opts, &c->ctx, &p->simulator,
+                                &c->err);
+    a->null.kind = SPAT_NULL_MODEL;
+    a->null.simulator = p->simulator;
     return st;
 }
 
 static spat_status read_null(cli *c, arguments *a)
 {
-    if (cli_any_given(c, cli_process_options)) {
-        spat_status st = cli_process_read(c, &a->process, a->window.window);
-        a->null.kind = SPAT_NULL_MODEL;
-        a->null.simulator = a->process.simulator;
-        return st;
-    }
+    if (cli_any_given(c, cli_process_options))
+        return read_model(c, a);
     if (!a->null_file)
         return SPAT_OK;
     const char *sim;
-    spat_status st = read_points(c, a, a->null_file, "sim", &a->null_data, &sim);
+    spat_status st =
+        cli_read_patterns(c, a->null_file, false, "sim", &a->pool, &a->null_data, &sim);
     if (st == SPAT_OK)
         st = spat_patterns_split(a->null_data, a->window.window, &a->split, &c->ctx,
                                  &a->null_patterns, &c->err);
@@ -223,7 +209,7 @@ static spat_status prepare(cli *c, arguments *a)
 {
     spat_status st = settle_options(c, a);
     if (st == SPAT_OK)
-        st = read_points(c, a, c->path, a->by, &a->data, &a->group_column);
+        st = cli_read_patterns(c, c->path, true, a->by, &a->pool, &a->data, &a->group_column);
     if (st == SPAT_OK)
         st = cli_window_read(c, &a->window, spat_dataset_points(a->data));
     if (st == SPAT_OK)
@@ -264,7 +250,7 @@ int main(int argc, char **argv)
     arguments a = {0};
     const cli_group groups[] = {
         {"Window (by default the bounding box, with a warning)", cli_window_options, &a.window},
-        {NULL, outside_options, &a},
+        {NULL, cli_outside_options, &a.split.drop_outside},
         {"Summary", summary_options, &a},
         {"Types, marks and groups", point_options, &a},
         {"Envelopes and tests (of complete randomness by default)", null_options, &a},

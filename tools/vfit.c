@@ -18,11 +18,11 @@ static const cli_option options[] = {
 /* clang-format on */
 
 static const cli_tool tool = {
-    "vfit",
-    "Fit a model to the output of vgram, and write the model table that krige and\n"
-    "xval read. psill is the partial sill, and range is the range parameter: a in\n"
-    "exp(-h/a), not the practical range. azimuth is degrees clockwise from north.\n",
-    "vgram data/coalash.csv | vfit -m nug+sph", false, false};
+    .name = "vfit",
+    .purpose = "Fit a model to the output of vgram, and write the model table that krige and\n"
+               "xval read. psill is the partial sill, and range is the range parameter: a in\n"
+               "exp(-h/a), not the practical range. azimuth is degrees clockwise from north.\n",
+    .example = "vgram data/coalash.csv | vfit -m nug+sph"};
 
 static spat_status run(cli *c, void *args)
 {

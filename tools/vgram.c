@@ -42,10 +42,12 @@ static const cli_option estimate_options[] = {
 /* clang-format on */
 
 static const cli_tool tool = {
-    "vgram",
-    "Write the sample semivariogram (gamma, not 2 gamma) of a table of measurements,\n"
-    "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n",
-    "vgram --estimator robust --azimuth 0,90 data/coalash.csv", true, true};
+    .name = "vgram",
+    .purpose = "Write the sample semivariogram (gamma, not 2 gamma) of a table of measurements,\n"
+               "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n",
+    .example = "vgram --estimator robust --azimuth 0,90 data/coalash.csv",
+    .reads_points = true,
+    .writes_grids = true};
 
 enum { MOST_COLUMNS = 16 };
 

@@ -19,10 +19,11 @@ static const cli_option options[] = {
 /* clang-format on */
 
 static const cli_tool tool = {
-    "xval",
-    "Validate kriging on data that it has not seen. Writes the coordinates, then\n"
-    "observed,pred,var,residual,zscore, where residual is observed minus pred.\n",
-    "xval -m 'nug(0.89)+sph(0.14,4.31)' --summary data/coalash.csv", true, false};
+    .name = "xval",
+    .purpose = "Validate kriging on data that it has not seen. Writes the coordinates, then\n"
+               "observed,pred,var,residual,zscore, where residual is observed minus pred.\n",
+    .example = "xval -m 'nug(0.89)+sph(0.14,4.31)' --summary data/coalash.csv",
+    .reads_points = true};
 
 static spat_status write_summary(cli *c, const spat_xval *x)
 {

@@ -4,14 +4,66 @@
 
 #include <stdint.h>
 
+#include "spatial/raster.h"
 #include "spatial/window.h"
+
+#define SPAT_MAX_PROCESS_TERMS 16
+#define SPAT_MAX_POINTS 1e9  /* that a simulation may be expected to hold */
+#define SPAT_MAX_EFFORT 1e12 /* random draws and distances that it may be expected to take */
+
+typedef struct spat_process spat_process;
+
+/* Reads an expression such as "thomas(kappa=25,mu=4,sigma=0.03)*thin(p=0.5)+poisson(10)". */
+spat_status spat_process_parse(const char *expression, spat_process **out, spat_error *err);
+void spat_process_free(spat_process *process);
+
+/* Whether it starts with thin, and so needs given patterns. */
+bool spat_process_needs_pattern(const spat_process *process);
+
+/* A pair at a distance above r[k - 1], or 0, and up to r[k] multiplies the density by gamma[k]. */
+typedef struct {
+    size_t n;
+    double *r, *gamma;
+    void *storage; /* the library's own; NULL when the arrays are yours */
+} spat_potential;
+
+void spat_potential_free(spat_potential *potential);
+
+/* A simulator borrows what these point to. Each is an error with a model that does not use it. */
+typedef struct {
+    size_t count;      /* of the points; 0: it is free */
+    size_t iterations; /* of a Markov chain; 0: in proportion to the pattern */
+    bool torus;
+    const spat_raster *intensity; /* multiplies lambda of poisson */
+    const spat_raster *retention; /* multiplies p of thin */
+    const spat_potential *potential;
+    const spat_points *given; /* in the window; replicate k thins number (k - 1) mod ngiven */
+    size_t ngiven;
+} spat_simulator_opts;
 
 /* A model in a window, ready to simulate. */
 typedef struct spat_simulator spat_simulator;
 
-/* One pattern, which depends only on the seed and the replicate's number, and may be empty. Several
- * threads may call this at once. Release *out with spat_points_free(). */
+/* Refuses a model that does not exist, or is beyond the limits or the memory. Borrows the window,
+ * and copies the process. opts may be NULL. */
+spat_status spat_simulator_new(const spat_process *process, const spat_window *window,
+                               const spat_simulator_opts *opts, const spat_context *ctx,
+                               spat_simulator **out, spat_error *err);
+void spat_simulator_free(spat_simulator *simulator);
+
+/* One pattern, which depends only on the seed and the replicate's number, and may be empty. Given
+ * points keep their values. Several threads may call this at once. Release *out with
+ * spat_points_free(). */
 spat_status spat_simulate(const spat_simulator *simulator, uint64_t seed, uint64_t replicate,
                           spat_points *out, spat_error *err);
+
+typedef spat_status (*spat_pattern_sink)(void *user, uint64_t replicate, const spat_points *pts,
+                                         spat_error *err);
+
+/* Simulates `count` replicates from `first` in parallel, and hands them to sink in order, on the
+ * calling thread. */
+spat_status spat_simulate_each(const spat_simulator *simulator, uint64_t seed, uint64_t first,
+                               size_t count, const spat_context *ctx, spat_pattern_sink sink,
+                               void *user, spat_error *err);
 
 #endif

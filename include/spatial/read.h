@@ -1,8 +1,9 @@
-/* Points, variograms and models from tables. */
+/* Points, variograms, models, rasters and windows from files. */
 #ifndef SPATIAL_READ_H
 #define SPATIAL_READ_H
 
 #include "spatial/model.h"
+#include "spatial/process.h"
 #include "spatial/table.h"
 #include "spatial/variogram.h"
 #include "spatial/window.h"
@@ -67,6 +68,14 @@ spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgr
 
 /* A model table: a row for each structure. */
 spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err);
+
+/* A point process, as rows of model,term,estimate; and a pair potential, as rows of r,gamma. */
+spat_status spat_process_read(spat_table *table, spat_process **out, spat_error *err);
+spat_status spat_potential_read(spat_table *table, spat_potential *out, spat_error *err);
+
+/* An ESRI ASCII grid, or a table of nodes whose value is its third and last column, or the one
+ * named pred, intensity or value. */
+spat_status spat_raster_read(spat_table *table, spat_raster *out, spat_error *err);
 
 /* A polygon, as WKT or as a table of vertices. path NULL or "-" is the standard input. */
 spat_status spat_window_read(const char *path, const spat_context *ctx, spat_window **out,

@@ -12,6 +12,7 @@
 #include "spatial/patterns.h"
 #include "spatial/points.h"
 #include "spatial/process.h"
+#include "spatial/raster.h"
 #include "spatial/read.h"
 #include "spatial/table.h"
 #include "spatial/variogram.h"

@@ -47,6 +47,13 @@ double spat_window_measure(const spat_window *window);
 /* coords has three numbers, with 0 for those that are not used. */
 bool spat_window_contains(const spat_window *window, const double coords[3]);
 
+/* The significant digits, from 10 to 15, that tell apart coordinates a billionth of a side apart.
+ */
+int spat_window_digits(const spat_window *window);
+/* The first point from row `first` on that would be outside if printed to so many digits, or n. */
+size_t spat_window_first_rounded_out(const spat_window *window, const spat_points *pts,
+                                     size_t first, int digits);
+
 /* Lists the rows that are inside, in `rows`, which has room for all. Points outside are an error
  * that names their lines, or with `drop` a warning. */
 spat_status spat_window_select(const spat_window *window, const spat_points *pts, bool drop,

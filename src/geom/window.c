@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/number.h"
 #include "core/report.h"
 #include "geom/metric.h"
 #include "geom/points.h"
@@ -115,6 +116,40 @@ spat_status spat_window_scatter(const spat_window *w, size_t n, spat_random *ran
             out->coord[d][i] = coords[d];
     }
     return spat_points_adopt(out, &pool, err);
+}
+
+static double largest_coordinate(const spat_window *w)
+{
+    double largest = 0;
+    for (int d = 0; d < w->dim; d++)
+        largest = fmax(largest, fmax(fabs(w->bounds.low[d]), fabs(w->bounds.high[d])));
+    return largest;
+}
+
+int spat_window_digits(const spat_window *w)
+{
+    double sides = largest_coordinate(w) / spat_window_shortest_side(w);
+    return w->kind == SPAT_WINDOW_SPHERE ? 10 : (int)fmin(fmax(10 + floor(log10(sides)), 10), 15);
+}
+
+size_t spat_window_first_rounded_out(const spat_window *w, const spat_points *pts, size_t first,
+                                     int digits)
+{
+    double rounding = largest_coordinate(w) * pow(10, 1 - digits);
+    for (; digits < 17 && first < pts->n; first++) {
+        double coords[3];
+        spat_point_coords(pts, first, coords);
+        if (spat_window_clearance(w, coords) > rounding)
+            continue;
+        for (int d = 0; d < w->dim; d++) {
+            char text[SPAT_NUMBER_SIZE];
+            *spat_format_number(text, coords[d], digits) = '\0';
+            spat_parse_number(text, '.', &coords[d]);
+        }
+        if (!spat_window_contains(w, coords))
+            return first;
+    }
+    return pts->n;
 }
 
 spat_status spat_window_select(const spat_window *w, const spat_points *pts, bool drop,

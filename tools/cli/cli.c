@@ -167,20 +167,30 @@ static bool is_stdin(const char *path)
     return !path || strcmp(path, "-") == 0;
 }
 
+spat_status cli_claim_input(cli *c)
+{
+    if (!c->path && isatty(STDIN_FILENO))
+        return cli_usage_error(c, "no input. Usage: %s [OPTIONS] [FILE]; see %s --help",
+                               c->tool->name, c->tool->name);
+    if (is_stdin(c->path) && c->stdin_option)
+        return cli_usage_error(c, "--%s and FILE would both read stdin; name a file for one",
+                               c->stdin_option);
+    return SPAT_OK;
+}
+
 static spat_status check_stdin(cli *c, const flat_options *flat)
 {
-    const char *reader = is_stdin(c->path) ? "FILE" : NULL;
     for (size_t i = 0; i < flat->n; i++) {
         const cli_option *option = flat->options[i];
         if (option->kind != CLI_INPUT || !cli_given(c, option->name) ||
             !is_stdin(*(const char **)(void *)((char *)flat->bases[i] + option->offset)))
             continue;
-        if (reader)
-            return cli_usage_error(c, "--%s and %s%s would both read stdin; name a file for one",
-                                   option->name, strcmp(reader, "FILE") ? "--" : "", reader);
-        reader = option->name;
+        if (c->stdin_option)
+            return cli_usage_error(c, "--%s and --%s would both read stdin; name a file for one",
+                                   option->name, c->stdin_option);
+        c->stdin_option = option->name;
     }
-    return SPAT_OK;
+    return c->tool->input_is_optional ? SPAT_OK : cli_claim_input(c);
 }
 
 static spat_status read_isa_cap(cli *c)
@@ -208,9 +218,6 @@ static spat_status settle(cli *c, const flat_options *flat)
         return cli_usage_error(c, "--threads may be at most %d", SPAT_MAX_THREADS);
     if (c->output.digits > 17)
         return cli_usage_error(c, "--digits must be from 1 to 17");
-    if (!c->path && isatty(STDIN_FILENO))
-        return cli_usage_error(c, "no input. Usage: %s [OPTIONS] [FILE]; see %s --help",
-                               c->tool->name, c->tool->name);
     return check_stdin(c, flat);
 }
 

@@ -2,6 +2,7 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
+#include "core/memory.h"
 #include "core/report.h"
 #include "option.h"
 #include "progress.h"
@@ -16,6 +17,7 @@ typedef struct {
     const char *example;
     bool reads_points;
     bool writes_grids;
+    bool input_is_optional; /* the tool calls cli_claim_input() if it is to read FILE */
 } cli_tool;
 
 typedef struct {
@@ -25,7 +27,8 @@ typedef struct {
     const cli_option *given[CLI_MAX_OPTIONS];
     size_t ngiven;
 
-    const char *path; /* FILE, or NULL */
+    const char *path;         /* FILE, or NULL */
+    const char *stdin_option; /* the one whose file is "-" */
     spat_table_opts table;
     spat_column_opts columns;
     spat_write_opts output;
@@ -51,12 +54,21 @@ spat_status cli_at_most_one(cli *c, const char *names);
 
 #define cli_usage_error(c, ...) spat_fail(&(c)->err, SPAT_EOPTION, __VA_ARGS__)
 
+/* Fails if FILE is to be the standard input, and that is a terminal or another option's. */
+spat_status cli_claim_input(cli *c);
+
 /* --skip, --delimiter and --decimal-comma describe the main FILE alone; --na holds for all. */
 spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **out);
 
 /* With `like` NULL, by the column options. */
 spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
                              spat_dataset **out);
+
+/* The groups are by the column `by`, or else one named sim; *group_column is its name, or NULL. */
+spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char *by,
+                              spat_pool *pool, spat_dataset **out, const char **group_column);
+
+spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
 spat_status cli_open_output(cli *c, const spat_grid *grid);

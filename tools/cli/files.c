@@ -18,6 +18,35 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
     return st;
 }
 
+spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char *by,
+                              spat_pool *pool, spat_dataset **out, const char **group_column)
+{
+    spat_table *table;
+    spat_status st = cli_open_table(c, path, is_main, &table);
+    size_t column = st == SPAT_OK ? spat_table_lookup(table, "sim") : SPAT_NO_COLUMN;
+    if (st == SPAT_OK && by)
+        st = spat_table_find(table, by, &column, &c->err);
+    *group_column = NULL;
+    if (st == SPAT_OK && column != SPAT_NO_COLUMN)
+        *group_column = spat_pool_string(pool, spat_table_name(table, column));
+    c->columns.groups = by ? by : *group_column;
+    if (st == SPAT_OK)
+        st = pool->failed ? spat_no_memory(&c->err)
+                          : spat_dataset_read(table, &c->columns, NULL, &c->ctx, out, &c->err);
+    spat_table_close(table);
+    return st;
+}
+
+spat_status cli_read_raster(cli *c, const char *path, spat_raster *out)
+{
+    spat_table *table;
+    spat_status st = cli_open_table(c, path, false, &table);
+    if (st == SPAT_OK)
+        st = spat_raster_read(table, out, &c->err);
+    spat_table_close(table);
+    return st;
+}
+
 spat_status cli_open_output(cli *c, const spat_grid *grid)
 {
     return spat_writer_open(&c->output, grid, &c->ctx, &c->writer, &c->err);

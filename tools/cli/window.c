@@ -7,6 +7,10 @@ const cli_option cli_window_options[] = {
     {"window-file", 0, CLI_INPUT, offsetof(cli_window, file), "FILE",
      "a polygon, perhaps with holes and several parts, as WKT or a table of vertices"},
     {0}};
+
+const cli_option cli_outside_options[] = {
+    {"drop-outside", 0, CLI_FLAG, 0, NULL, "leave out given points outside it, and do not refuse them"},
+    {0}};
 /* clang-format on */
 
 spat_status cli_window_read(cli *c, cli_window *w, const spat_points *pts)

@@ -10,6 +10,8 @@ typedef struct {
 } cli_window;
 
 extern const cli_option cli_window_options[];
+/* Its base is a bool. */
+extern const cli_option cli_outside_options[];
 
 /* With neither option the window is the bounding box of pts, with a warning. pts may be NULL, and
  * then one of them is needed. */

@@ -1,0 +1,140 @@
+/* The table of point-process models, and their parameters. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "process/sampler.h"
+
+#define P(name) SPAT_PP_##name
+
+/* clang-format off */
+static const spat_process_kind kinds[] = {
+    {"poisson", &spat_poisson_sampler, 0, {P(LAMBDA)}, NULL, 0},
+    {"thomas", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(SIGMA)}, "scale", P(SIGMA)},
+    {"matclust", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(RADIUS)}, "scale", P(RADIUS)},
+    {"neyman", &spat_cluster_sampler, SPAT_ANY_CLUSTER,
+     {P(KAPPA), P(MU), P(VAR), P(SIGMA), P(RADIUS), P(INNER), P(CENTRES)}, NULL, 0},
+    {"matern1", &spat_matern_sampler, 1, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
+    {"matern2", &spat_matern_sampler, 2, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
+    {"matern3", &spat_matern_sampler, 3, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
+    {"ssi", &spat_sequential_sampler, 0, {P(R)}, NULL, 0},
+    {"strauss", &spat_gibbs_sampler, SPAT_STRAUSS, {P(BETA), P(GAMMA), P(R), P(HC)}, NULL, 0},
+    {"hardcore", &spat_gibbs_sampler, SPAT_HARD_CORE, {P(BETA), P(R)}, "hc", P(R)},
+    {"pairpiece", &spat_gibbs_sampler, SPAT_TABULATED, {P(BETA)}, NULL, 0},
+    {"square", &spat_lattice_sampler, SPAT_SQUARE, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
+    {"triangular", &spat_lattice_sampler, SPAT_TRIANGULAR, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
+    {"hexagonal", &spat_lattice_sampler, SPAT_HEXAGONAL, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
+    {"thin", &spat_thin_sampler, 0, {P(P), P(GAMMA), P(R)}, NULL, 0}};
+
+static const struct {
+    const char *name;
+    bool may_be_zero;
+} params[SPAT_PP_NPARAMS] = {
+    [P(LAMBDA)] = {"lambda", true}, [P(KAPPA)] = {"kappa", true}, [P(CENTRES)] = {"centres", false},
+    [P(MU)] = {"mu", false},        [P(VAR)] = {"var", true},     [P(SIGMA)] = {"sigma", true},
+    [P(RADIUS)] = {"radius", true}, [P(INNER)] = {"inner", true}, [P(BETA)] = {"beta", false},
+    [P(GAMMA)] = {"gamma", true},   [P(R)] = {"r", false},        [P(HC)] = {"hc", false},
+    [P(SPACING)] = {"spacing", false}, [P(P)] = {"p", true}};
+/* clang-format on */
+
+enum { NKINDS = sizeof kinds / sizeof *kinds };
+
+const char *spat_pp_param_name(spat_pp_param param)
+{
+    return params[param].name;
+}
+
+spat_status spat_process_add(spat_process *process, spat_word name, bool is_factor, spat_error *err)
+{
+    const spat_process_kind *kind = kinds;
+    char known[200] = "";
+    for (; kind < kinds + NKINDS && !spat_word_is(name, kind->name); kind++)
+        spat_append(known, sizeof known, "%s%s", *known ? ", " : "", kind->name);
+    if (kind == kinds + NKINDS)
+        return spat_fail(err, SPAT_EOPTION, "there is no point process '%.*s'; the models are %s",
+                         name.length, name.text, known);
+    if (process->n == SPAT_MAX_PROCESS_TERMS)
+        return spat_fail(err, SPAT_EOPTION, "a model may have at most %d terms",
+                         SPAT_MAX_PROCESS_TERMS);
+    if ((kind->sampler == &spat_thin_sampler) != is_factor && (process->n || is_factor))
+        return spat_fail(err, SPAT_EOPTION,
+                         "+ lays one pattern over another, and * thins the one before, as in "
+                         "square(1)*thin(0.8)+poisson(0.1)");
+    spat_process_term *term = &process->terms[process->n++];
+    *term = (spat_process_term){.kind = kind, .is_factor = is_factor};
+    for (int p = 0; p < SPAT_PP_NPARAMS; p++)
+        term->param[p] = NAN;
+    return SPAT_OK;
+}
+
+static spat_pp_param find_param(const spat_process_kind *kind, spat_word name, size_t position)
+{
+    if (!name.length)
+        return position < SPAT_PP_MOST_PARAMS ? kind->params[position] : SPAT_PP_NONE;
+    const spat_pp_param *param = kind->params;
+    while (*param && !spat_word_is(name, params[*param].name))
+        param++;
+    return kind->alias && spat_word_is(name, kind->alias) ? kind->aliased : *param;
+}
+
+spat_status spat_process_set(spat_process *process, spat_word name, size_t position, double value,
+                             spat_error *err)
+{
+    spat_process_term *term = &process->terms[process->n - 1];
+    const char *model = term->kind->name;
+    spat_pp_param param = find_param(term->kind, name, position);
+    if (!param) {
+        char known[100] = "";
+        for (const spat_pp_param *own = term->kind->params; *own; own++)
+            spat_append(known, sizeof known, "%s%s", *known ? ", " : "", params[*own].name);
+        return name.length ? spat_fail(err, SPAT_EOPTION, "%s has no parameter '%.*s', only %s",
+                                       model, name.length, name.text, known)
+                           : spat_fail(err, SPAT_EOPTION, "%s has only %s", model, known);
+    }
+    const char *own = params[param].name;
+    if (!isnan(term->param[param]))
+        return spat_fail(err, SPAT_EOPTION, "%s: %s is given twice", model, own);
+    if (isnan(value))
+        return spat_fail(err, SPAT_EOPTION, "%s: %s needs a number", model, own);
+    if (!(value <= SPAT_MAX_MAGNITUDE && (value > 0 || (value == 0 && params[param].may_be_zero))))
+        return spat_fail(err, SPAT_EOPTION, "%s: %s is %g; it must be %s, and at most 1e100", model,
+                         own, value, params[param].may_be_zero ? "at least 0" : "positive");
+    term->param[param] = value;
+    return SPAT_OK;
+}
+
+spat_status spat_process_copy(const spat_process *process, spat_process **out, spat_error *err)
+{
+    if (!(*out = malloc(sizeof **out)))
+        return spat_no_memory(err);
+    **out = *process;
+    return SPAT_OK;
+}
+
+spat_status spat_process_parse(const char *expression, spat_process **out, spat_error *err)
+{
+    *out = NULL;
+    spat_term terms[SPAT_MAX_PROCESS_TERMS];
+    spat_process process = {0};
+    size_t n;
+    spat_status st = spat_expression_parse(expression, terms, SPAT_MAX_PROCESS_TERMS, &n, err);
+    for (const spat_term *term = terms; st == SPAT_OK && term < terms + n; term++) {
+        st = spat_process_add(&process, term->name, term->is_factor, err);
+        for (size_t i = 0; st == SPAT_OK && i < term->narguments; i++) {
+            const spat_argument *argument = &term->arguments[i];
+            st = spat_process_set(&process, argument->name, i,
+                                  argument->free ? NAN : argument->value, err);
+        }
+    }
+    return st == SPAT_OK ? spat_process_copy(&process, out, err) : st;
+}
+
+void spat_process_free(spat_process *process)
+{
+    free(process);
+}
+
+bool spat_process_needs_pattern(const spat_process *process)
+{
+    return process->terms[0].kind->sampler == &spat_thin_sampler;
+}

@@ -1,0 +1,61 @@
+/* The inside of a point-process model: terms, each a row of the table in kinds.c. */
+#ifndef SPAT_PROCESS_PROCESS_H
+#define SPAT_PROCESS_PROCESS_H
+
+#include "model/expression.h"
+#include "spatial/process.h"
+
+typedef enum {
+    SPAT_PP_NONE,
+    SPAT_PP_LAMBDA,
+    SPAT_PP_KAPPA,
+    SPAT_PP_CENTRES,
+    SPAT_PP_MU,
+    SPAT_PP_VAR,
+    SPAT_PP_SIGMA,
+    SPAT_PP_RADIUS,
+    SPAT_PP_INNER,
+    SPAT_PP_BETA,
+    SPAT_PP_GAMMA,
+    SPAT_PP_R,
+    SPAT_PP_HC,
+    SPAT_PP_SPACING,
+    SPAT_PP_P,
+    SPAT_PP_NPARAMS
+} spat_pp_param;
+
+#define SPAT_PP_MOST_PARAMS 8
+
+typedef struct spat_sampler spat_sampler;
+
+typedef struct {
+    const char *name;
+    const spat_sampler *sampler;
+    int variant;                               /* among those that share the sampler */
+    spat_pp_param params[SPAT_PP_MOST_PARAMS]; /* in their order by position */
+    const char *alias;                         /* spatstat's name for one of them */
+    spat_pp_param aliased;
+} spat_process_kind;
+
+typedef struct {
+    const spat_process_kind *kind;
+    bool is_factor;
+    double param[SPAT_PP_NPARAMS]; /* NaN if it is not given */
+} spat_process_term;
+
+struct spat_process {
+    size_t n;
+    spat_process_term terms[SPAT_MAX_PROCESS_TERMS];
+};
+
+/* Adds a term, and sets a parameter of the last one: by its name, or else by its position. */
+spat_status spat_process_add(spat_process *process, spat_word name, bool is_factor,
+                             spat_error *err);
+spat_status spat_process_set(spat_process *process, spat_word name, size_t position, double value,
+                             spat_error *err);
+
+spat_status spat_process_copy(const spat_process *process, spat_process **out, spat_error *err);
+
+const char *spat_pp_param_name(spat_pp_param param);
+
+#endif
