@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     spat_around *around;
     sums own;
+    double *steps; /* of one point, if job->adds_curves */
 } pair_worker;
 
 typedef struct {
@@ -25,6 +26,9 @@ typedef struct {
     const spat_pattern *pattern;
     spat_pool pool;
     bool single;
+    /* The border correction takes a point's sum back at the r where it stops counting. Only whole
+     * numbers can be taken back exactly, so with factors each point adds its own curve. */
+    bool adds_curves;
     spat_kdtree trees[2];
     const spat_kdtree *from, *to;
     double *from_factor, *to_factor; /* by position; NULL if all are 1 */
@@ -98,6 +102,8 @@ static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *e
                          "on this torus r%s must stay below %g, half the shortest side",
                          job->half_width > 0 ? " plus the bandwidth" : "", side / 2);
 
+    job->adds_curves =
+        job->to_factor && job->half_width == 0 && plan->opts.correction == SPAT_CORRECTION_BORDER;
     job->nworkers = spat_workers(ctx, job->from->n);
     job->workers = SPAT_NEW(&job->pool, job->nworkers, pair_worker);
     job->total = new_sums(plan, &job->pool);
@@ -105,7 +111,7 @@ static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *e
     for (size_t w = 0; job->workers && w < job->nworkers; w++)
         job->workers[w] = (pair_worker){
             spat_around_new(plan, job->from, job->to, reach, want_positions, &job->pool),
-            new_sums(plan, &job->pool)};
+            new_sums(plan, &job->pool), SPAT_NEW(&job->pool, plan->nr + 2, double)};
     return job->pool.failed ? spat_no_memory(err) : SPAT_OK;
 }
 
@@ -185,7 +191,14 @@ static void add_point(const pair_job *job, pair_worker *w, size_t at)
     bool border = plan->opts.correction == SPAT_CORRECTION_BORDER;
     size_t reach = border ? spat_plan_class(plan, clearance - job->half_width) : plan->nr;
     centre c = {job, job->from_factor ? job->from_factor[at] : 1, reach, w->own};
+    c.sums.sum = job->adds_curves ? w->steps : c.sums.sum;
     spat_around_visit(w->around, at, clearance, job->half_width > 0 ? add_smoothed : add_steps, &c);
+    if (job->adds_curves) {
+        double running = 0;
+        for (size_t k = 0; k < reach; k++)
+            w->own.sum[k] += running += w->steps[k];
+        memset(w->steps, 0, (reach + 1) * sizeof *w->steps);
+    }
     if (border && !spat_is_of_marks(plan->opts.statistic)) { /* the last r that it counts at */
         const double *intensity = job->pattern->pts.weight;
         w->own.base[reach] += intensity ? 1 / intensity[job->from->row[at]] : 1;
@@ -209,10 +222,10 @@ static void finish(const pair_job *job, sums s, size_t ncentres, double *value)
         s.base[k] += s.base[k + 1];
 
     for (size_t k = 0; k < plan->nr; k++) {
-        running = job->half_width > 0 ? s.sum[k] : running + s.sum[k];
+        running = job->half_width > 0 || job->adds_curves ? s.sum[k] : running + s.sum[k];
         double mean = spat_is_of_marks(statistic)
                           ? running / s.base[k]
-                          : fabs(running) / (intensity * (border ? s.base[k + 1] : base));
+                          : running / (intensity * (border ? s.base[k + 1] : base));
         if (statistic == SPAT_STAT_PAIR_CORRELATION)
             mean /= spat_ball_surface(plan, plan->r[k]);
         value[k] = !isfinite(mean)            ? NAN
