@@ -263,8 +263,55 @@ static void local_curves_match(void **state)
     under_each_correction(*state, check_local);
 }
 
+/* In a square of side 10 and at r = 2, only the points with x = 5 are far enough from the edge.
+ * The others count at r = 1, and must leave no trace. */
+typedef struct {
+    const char *name;
+    spat_statistic statistic;
+    double x[4], y[4], mark[4], intensity[4];
+    double expected;
+} border_case;
+
+static const border_case border_cases[] = {
+    {"no pair is left",
+     SPAT_STAT_L,
+     {1.5, 1.5, 1.5, 5},
+     {1.5, 2, 2.9, 5},
+     {1, 2, 4, 5},
+     .expected = 0},
+    /* Two ordered pairs of weight 1 / 0.3^2, over two centres of weight 1 / 0.3. */
+    {"low intensity near the edge",
+     SPAT_STAT_K,
+     {1.5, 1.5, 5, 5},
+     {1.5, 2, 5, 5.5},
+     .intensity = {1e-7, 1e-7, 0.3, 0.3},
+     1 / 0.3},
+};
+
+static void border_forgets_points_near_the_edge(void **state)
+{
+    border_case c = *(const border_case *)*state;
+    const spat_pattern pattern = {.pts = {.n = 4,
+                                          .dim = 2,
+                                          .coord = {c.x, c.y},
+                                          .value = c.mark[0] > 0 ? c.mark : NULL,
+                                          .weight = c.intensity[0] > 0 ? c.intensity : NULL}};
+    const double r[] = {0.6, 1, 1.45, 2};
+    const spat_pattern_opts opts = {.statistic = c.statistic, BORDER, AT(r)};
+    spat_window *window;
+    spat_curve got;
+    assert_ok(spat_window_box(2, (double[]){0, 0}, (double[]){10, 10}, &window, &err));
+    assert_ok(spat_pattern_summarise(&pattern, window, &opts, NULL, NULL, &got, &err));
+    double last = got.value[COUNT(r) - 1];
+    spat_curve_free(&got);
+    spat_window_free(window);
+    assert_close(last, c.expected, 1e-12);
+}
+
 int main(void)
 {
     spat_process_setup();
-    return RUN_CASES(matches_double_loop, cases) + RUN_CASES(local_curves_match, local_cases) > 0;
+    int failed = RUN_CASES(matches_double_loop, cases);
+    failed += RUN_CASES(local_curves_match, local_cases);
+    return failed + RUN_CASES(border_forgets_points_near_the_edge, border_cases) > 0;
 }
