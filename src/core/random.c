@@ -2,11 +2,6 @@
 
 #define GOLDEN_STEP 0x9e3779b97f4a7c15U
 
-static uint64_t rotate(uint64_t bits, int by)
-{
-    return bits << by | bits >> (64 - by);
-}
-
 spat_random spat_random_stream(uint64_t seed, uint64_t stream)
 {
     spat_random random;
@@ -14,24 +9,6 @@ spat_random spat_random_stream(uint64_t seed, uint64_t stream)
     for (int i = 0; i < 4; i++)
         random.state[i] = spat_mix(counter += GOLDEN_STEP);
     return random;
-}
-
-uint64_t spat_random_bits(spat_random *random)
-{
-    uint64_t *s = random->state;
-    uint64_t bits = rotate(s[0] + s[3], 23) + s[0], shifted = s[1] << 17;
-    s[2] ^= s[0];
-    s[3] ^= s[1];
-    s[1] ^= s[2];
-    s[0] ^= s[3];
-    s[2] ^= shifted;
-    s[3] = rotate(s[3], 45);
-    return bits;
-}
-
-double spat_random_uniform(spat_random *random)
-{
-    return (double)(int64_t)(spat_random_bits(random) >> 11) * 0x1p-53;
 }
 
 uint64_t spat_random_below(spat_random *random, uint64_t bound)

@@ -29,6 +29,20 @@ typedef struct {
     double sign; /* 1 if the point is on its inner side, else -1 */
 } spat_edge_view;
 
+/* The points of a rectangle, by position, for circles that reach at most two of its sides. */
+typedef struct {
+    const double *coord[2];
+    const double *nearer, *farther; /* the distances to those sides; 0 within the slack */
+    double side[2];
+    bool translate; /* the weight is that of translation, and not the isotropic one */
+    double bound2, step, slack;
+} spat_rectangle;
+
+/* Consecutive positions, in whole vectors. */
+typedef struct {
+    size_t first, end;
+} spat_run;
+
 typedef struct {
     spat_isa isa;
     size_t lanes;
@@ -70,6 +84,11 @@ typedef struct {
     /* Turns the angles of circles that lie inside a window into weights; infinite if there is none.
      */
     void (*weigh_arcs)(size_t n, double *angles);
+    /* All three at once, and for both ends of a pair: adds the weights of the pairs of one point
+     * with the later ones of the runs to the sums of their classes. The first run holds the point.
+     */
+    void (*rectangle_sums)(const spat_rectangle *rectangle, size_t at, const spat_run *runs,
+                           size_t nruns, double *sums);
 } spat_kernels;
 
 const spat_kernels *spat_kernels_select(spat_isa cap);

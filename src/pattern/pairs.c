@@ -6,8 +6,9 @@
 #include "core/threads.h"
 #include "geom/metric.h"
 #include "pattern/around.h"
+#include "pattern/rectangle.h"
 
-enum { LEAF = 32, POINTS_PER_PART = 1024, MOST_PARTS = 256, LOCAL_NUMBERS = 1 << 20 };
+enum { LEAF = 32, LEAVES_PER_PART = 20, MOST_PARTS = 256, HELD_NUMBERS = 1 << 20 };
 
 /* The sums at each r, and at one more for pairs that fall beyond the last. For K they are steps,
  * which are added up at the end. The base is what a mean over points or pairs divides by. */
@@ -17,6 +18,7 @@ typedef struct {
 
 typedef struct {
     spat_around *around;
+    spat_run *runs; /* in its place, for the rectangle */
     sums own;
     double *steps; /* of one point, if job->adds_curves */
 } pair_worker;
@@ -35,9 +37,11 @@ typedef struct {
     double half_width, mean_mark;
     size_t nworkers, ntasks;
     pair_worker *workers;
-    sums total;
+    sums *parts;
+    spat_rectangle rectangle; /* if its step is above 0 */
 
-    size_t *position_of_row, first_row; /* for local curves */
+    bool is_local; /* and for its curves: */
+    size_t *position_of_row, first_row;
     double *curves;
 } pair_job;
 
@@ -77,6 +81,26 @@ static bool plant(pair_job *job, spat_kdtree *tree, const bool *chosen, const sp
            spat_kdtree_build(tree, &job->pattern->pts, rows, n, NULL, LEAF, ctx, &job->pool);
 }
 
+static bool hire_workers(pair_job *job, double reach, const spat_context *ctx)
+{
+    const spat_plan *plan = job->plan;
+    job->nworkers = spat_workers(ctx, job->from->n);
+    job->workers = SPAT_NEW(&job->pool, job->nworkers, pair_worker);
+    bool want_positions = job->to_factor || plan->opts.correction == SPAT_CORRECTION_TRANSLATE;
+    for (pair_worker *w = job->workers; w && w < job->workers + job->nworkers; w++) {
+        if (job->rectangle.step > 0)
+            w->runs = SPAT_RAW(&job->pool, job->to->nleaves, spat_run);
+        else
+            w->around =
+                spat_around_new(plan, job->from, job->to, reach, want_positions, &job->pool);
+        if (job->adds_curves)
+            w->steps = SPAT_NEW(&job->pool, plan->nr + 2, double);
+        if (job->is_local)
+            w->own = new_sums(plan, &job->pool);
+    }
+    return !job->pool.failed;
+}
+
 static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *err)
 {
     const spat_plan *plan = job->plan;
@@ -104,15 +128,9 @@ static spat_status prepare(pair_job *job, const spat_context *ctx, spat_error *e
 
     job->adds_curves =
         job->to_factor && job->half_width == 0 && plan->opts.correction == SPAT_CORRECTION_BORDER;
-    job->nworkers = spat_workers(ctx, job->from->n);
-    job->workers = SPAT_NEW(&job->pool, job->nworkers, pair_worker);
-    job->total = new_sums(plan, &job->pool);
-    bool want_positions = job->to_factor || plan->opts.correction == SPAT_CORRECTION_TRANSLATE;
-    for (size_t w = 0; job->workers && w < job->nworkers; w++)
-        job->workers[w] = (pair_worker){
-            spat_around_new(plan, job->from, job->to, reach, want_positions, &job->pool),
-            new_sums(plan, &job->pool), SPAT_NEW(&job->pool, plan->nr + 2, double)};
-    return job->pool.failed ? spat_no_memory(err) : SPAT_OK;
+    if (!job->is_local && job->single && !job->to_factor && spat_rectangle_suits(plan))
+        job->rectangle = spat_rectangle_of(plan, job->to, &job->pool);
+    return hire_workers(job, reach, ctx) ? SPAT_OK : spat_no_memory(err);
 }
 
 /* A point whose pairs are being added. */
@@ -237,21 +255,36 @@ static void finish(const pair_job *job, sums s, size_t ncentres, double *value)
 static void sum_part(void *arg, size_t task, size_t worker)
 {
     const pair_job *job = arg;
+    const spat_kdtree *tree = job->from;
     pair_worker *w = &job->workers[worker];
-    clear_sums(job->plan, w->own);
-    for (size_t at = task * job->from->n / job->ntasks;
-         at < (task + 1) * job->from->n / job->ntasks; at++)
-        add_point(job, w, at);
+    w->own = job->parts[task];
+    size_t first = task * tree->nleaves / job->ntasks,
+           end = (task + 1) * tree->nleaves / job->ntasks;
+    if (w->runs)
+        for (size_t leaf = first; leaf < end; leaf++)
+            spat_rectangle_add_leaf(job->plan, &job->rectangle, tree, leaf, w->runs, w->own.sum);
+    else
+        for (size_t at = first * LEAF; at < spat_min(end * LEAF, tree->n); at++)
+            add_point(job, w, at);
 }
 
-static void merge_part(void *arg, size_t task, size_t worker)
+/* Each part has sums of its own, so that no thread waits for its turn to add them. */
+static bool sum_parts(pair_job *job, const spat_context *ctx)
 {
-    (void)task;
-    const pair_job *job = arg;
-    for (size_t k = 0; k <= job->plan->nr; k++) {
-        job->total.sum[k] += job->workers[worker].own.sum[k];
-        job->total.base[k] += job->workers[worker].own.base[k];
-    }
+    size_t nr = job->plan->nr, most = spat_min(MOST_PARTS, spat_max(HELD_NUMBERS / nr, 32));
+    job->ntasks = spat_min(spat_ceil_div(job->from->nleaves, LEAVES_PER_PART), most);
+    sums *parts = job->parts = SPAT_RAW(&job->pool, job->ntasks, sums);
+    for (size_t task = 0; parts && task < job->ntasks; task++)
+        parts[task] = new_sums(job->plan, &job->pool);
+    if (job->pool.failed)
+        return false;
+    spat_parallel_tracked(ctx, job->ntasks, sum_part, job);
+    for (size_t task = 1; task < job->ntasks; task++)
+        for (size_t k = 0; k <= nr; k++) {
+            parts->sum[k] += parts[task].sum[k];
+            parts->base[k] += parts[task].base[k];
+        }
+    return true;
 }
 
 spat_status spat_evaluate_pairs(const spat_plan *plan, const spat_pattern *pattern,
@@ -259,11 +292,10 @@ spat_status spat_evaluate_pairs(const spat_plan *plan, const spat_pattern *patte
 {
     pair_job job = {.plan = plan, .pattern = pattern};
     spat_status st = prepare(&job, ctx, err);
-    if (st == SPAT_OK) {
-        job.ntasks = spat_min(spat_ceil_div(job.from->n, POINTS_PER_PART), MOST_PARTS);
-        spat_parallel_ordered(ctx, job.ntasks, sum_part, merge_part, &job);
-        finish(&job, job.total, job.from->n, value);
-    }
+    if (st == SPAT_OK && !sum_parts(&job, ctx))
+        st = spat_no_memory(err);
+    if (st == SPAT_OK)
+        finish(&job, job.parts[0], job.from->n, value);
     spat_pool_release(&job.pool);
     return st;
 }
@@ -283,7 +315,7 @@ static void local_curve(void *arg, size_t task, size_t worker)
 static spat_status hand_over_curves(pair_job *job, const spat_context *ctx, spat_curve *curve,
                                     spat_local_sink sink, void *user, spat_error *err)
 {
-    size_t n = job->pattern->pts.n, nr = job->plan->nr, batch = spat_min(LOCAL_NUMBERS / nr, n);
+    size_t n = job->pattern->pts.n, nr = job->plan->nr, batch = spat_min(HELD_NUMBERS / nr, n);
     job->position_of_row = SPAT_RAW(&job->pool, n, size_t);
     job->curves = SPAT_NEW(&job->pool, batch * nr, double);
     spat_status st = job->pool.failed ? spat_no_memory(err) : SPAT_OK;
@@ -310,7 +342,7 @@ spat_status spat_pattern_local(const spat_pattern *pattern, const spat_window *w
 {
     spat_plan plan;
     spat_curve curve = {0};
-    pair_job job = {.plan = &plan, .pattern = pattern};
+    pair_job job = {.plan = &plan, .pattern = pattern, .is_local = true};
     spat_status st = spat_plan_init(&plan, pattern, window, opts, ctx, err);
     if (st == SPAT_OK && plan.opts.statistic > SPAT_STAT_PAIR_CORRELATION)
         st = spat_fail(err, SPAT_EOPTION, "--local is for K, L and g");

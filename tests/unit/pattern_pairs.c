@@ -41,6 +41,8 @@ static const pairs_case cases[] = {
     {"rectangle, listed ties", {RECTANGLE, NODES, DECIMAL}, {AT(ties)}},
     {"rectangle, far ties", {RECTANGLE, NODES, FAR}, {UP_TO(3, 3)}},
     {"rectangle, tiny", {RECTANGLE, DOUBLED, 60, TINY}, {UP_TO(4, 10)}},
+    {"rectangle, many", {RECTANGLE, EDGES, .n = 900}, {UP_TO(4, 20), ISOTROPIC}},
+    {"rectangle, many translated", {RECTANGLE, DOUBLED, .n = 700}, {UP_TO(4, 20), TRANSLATE}},
     {"disc", {DISC, .n = 100}, {STAT_L, UP_TO(6, 30)}},
     {"disc, duplicates", {DISC, DOUBLED, .n = 80}, {UP_TO(4, 10)}},
     {"disc, clumps", {DISC, CLUMPED, .n = 80}, {AT(uneven)}},

@@ -13,4 +13,5 @@ const spat_kernels KERNEL(kernels) = {
     .classify = KERNEL(classify),
     .hide_arcs = KERNEL(hide_arcs),
     .weigh_arcs = KERNEL(weigh_arcs),
+    .rectangle_sums = KERNEL(rectangle_sums),
 };

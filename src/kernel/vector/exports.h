@@ -22,6 +22,8 @@ void KERNEL(classify)(size_t n, const double *d2, double step, double slack, dou
 void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
                        double *angles);
 void KERNEL(weigh_arcs)(size_t n, double *angles);
+void KERNEL(rectangle_sums)(const spat_rectangle *rectangle, size_t at, const spat_run *runs,
+                            size_t nruns, double *sums);
 
 /* out[j] = C(site - sites[j]) for n vectors, lane by lane. */
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],

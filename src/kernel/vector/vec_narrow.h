@@ -85,14 +85,19 @@ INLINE vec vmax(vec a, vec b)
 /* Packs the chosen lanes at out, and returns their number. It may write a whole vector. */
 INLINE size_t store_where(mask m, void *out, bitvec x)
 {
-    size_t count = 0;
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++) {
-        uint64_t bits = x[lane];
-        memcpy((char *)out + count * sizeof bits, &bits, sizeof bits);
-        count += m[lane] & 1;
-    }
-    return count;
+#ifdef SPAT_KERNEL_AVX2
+    /* For each mask, a byte for each chosen lane, lowest first. */
+    static const uint32_t chosen[16] = {0,     0,       1,       0x100,    2,     0x200,
+                                        0x201, 0x20100, 3,       0x300,    0x301, 0x30100,
+                                        0x302, 0x30200, 0x30201, 0x3020100};
+    __m128i lanes = _mm_cvtsi32_si128((int)chosen[_mm256_movemask_pd((vec)m)]);
+    bitvec low_half = (bitvec)_mm256_cvtepu8_epi64(lanes) << 1;
+    *(bitvec *)out =
+        (bitvec)_mm256_permutevar8x32_epi32((__m256i)x, (__m256i)(low_half | (low_half + 1) << 32));
+#else
+    memcpy(out, &(bitvec){m[0] ? x[0] : x[1], x[1]}, sizeof x);
+#endif
+    return count_true(m);
 }
 
 INLINE vec exact_sqrt(vec x)
