@@ -195,8 +195,10 @@ INLINE size_t search(const spat_cells *c, int dim, bool torus, const double site
             const pair d2[2] = {squared_distances(c, dim, torus, coords, site),
                                 squared_distances(c, dim, torus, coords + 2, site)};
             pair_mask within = (pair_mask)(d2[0] <= bound2) + (pair_mask)(d2[1] <= bound2);
+            double each[SLOTS];
+            memcpy(each, d2, sizeof each);
             for (size_t s = 0, at = n; list && s < SLOTS; s++) {
-                list[at] = d2[s / 2][s % 2];
+                list[at] = each[s];
                 at += list[at] <= bound2;
             }
             n += (size_t)(-within[0] - within[1]);

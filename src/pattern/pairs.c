@@ -276,7 +276,7 @@ static bool sum_parts(pair_job *job, const spat_context *ctx)
     sums *parts = job->parts = SPAT_RAW(&job->pool, job->ntasks, sums);
     for (size_t task = 0; parts && task < job->ntasks; task++)
         parts[task] = new_sums(job->plan, &job->pool);
-    if (job->pool.failed)
+    if (!parts || job->pool.failed)
         return false;
     spat_parallel_tracked(ctx, job->ntasks, sum_part, job);
     for (size_t task = 1; task < job->ntasks; task++)

@@ -9,22 +9,22 @@
 
 /* clang-format off */
 static const spat_process_kind kinds[] = {
-    {"poisson", &spat_poisson_sampler, 0, {P(LAMBDA)}, NULL, 0},
-    {"thomas", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(SIGMA)}, "scale", P(SIGMA)},
-    {"matclust", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(RADIUS)}, "scale", P(RADIUS)},
+    {"poisson", &spat_poisson_sampler, 0, {P(LAMBDA)}, 0, NULL},
+    {"thomas", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(SIGMA)}, P(SIGMA), "scale"},
+    {"matclust", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(RADIUS)}, P(RADIUS), "scale"},
     {"neyman", &spat_cluster_sampler, SPAT_ANY_CLUSTER,
-     {P(KAPPA), P(MU), P(VAR), P(SIGMA), P(RADIUS), P(INNER), P(CENTRES)}, NULL, 0},
-    {"matern1", &spat_matern_sampler, 1, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
-    {"matern2", &spat_matern_sampler, 2, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
-    {"matern3", &spat_matern_sampler, 3, {P(LAMBDA), P(R)}, "kappa", P(LAMBDA)},
-    {"ssi", &spat_sequential_sampler, 0, {P(R)}, NULL, 0},
-    {"strauss", &spat_gibbs_sampler, SPAT_STRAUSS, {P(BETA), P(GAMMA), P(R), P(HC)}, NULL, 0},
-    {"hardcore", &spat_gibbs_sampler, SPAT_HARD_CORE, {P(BETA), P(R)}, "hc", P(R)},
-    {"pairpiece", &spat_gibbs_sampler, SPAT_TABULATED, {P(BETA)}, NULL, 0},
-    {"square", &spat_lattice_sampler, SPAT_SQUARE, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
-    {"triangular", &spat_lattice_sampler, SPAT_TRIANGULAR, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
-    {"hexagonal", &spat_lattice_sampler, SPAT_HEXAGONAL, {P(SPACING), P(SIGMA), P(RADIUS)}, NULL, 0},
-    {"thin", &spat_thin_sampler, 0, {P(P), P(GAMMA), P(R)}, NULL, 0}};
+     {P(KAPPA), P(MU), P(VAR), P(SIGMA), P(RADIUS), P(INNER), P(CENTRES)}, 0, NULL},
+    {"matern1", &spat_matern_sampler, 1, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
+    {"matern2", &spat_matern_sampler, 2, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
+    {"matern3", &spat_matern_sampler, 3, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
+    {"ssi", &spat_sequential_sampler, 0, {P(R)}, 0, NULL},
+    {"strauss", &spat_gibbs_sampler, SPAT_STRAUSS, {P(BETA), P(GAMMA), P(R), P(HC)}, 0, NULL},
+    {"hardcore", &spat_gibbs_sampler, SPAT_HARD_CORE, {P(BETA), P(R)}, P(R), "hc"},
+    {"pairpiece", &spat_gibbs_sampler, SPAT_TABULATED, {P(BETA)}, 0, NULL},
+    {"square", &spat_lattice_sampler, SPAT_SQUARE, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
+    {"triangular", &spat_lattice_sampler, SPAT_TRIANGULAR, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
+    {"hexagonal", &spat_lattice_sampler, SPAT_HEXAGONAL, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
+    {"thin", &spat_thin_sampler, 0, {P(P), P(GAMMA), P(R)}, 0, NULL}};
 
 static const struct {
     const char *name;

@@ -33,8 +33,8 @@ typedef struct {
     const spat_sampler *sampler;
     int variant;                               /* among those that share the sampler */
     spat_pp_param params[SPAT_PP_MOST_PARAMS]; /* in their order by position */
-    const char *alias;                         /* spatstat's name for one of them */
     spat_pp_param aliased;
+    const char *alias; /* spatstat's name for that one */
 } spat_process_kind;
 
 typedef struct {

@@ -88,26 +88,25 @@ INLINE vec share_inside(vec nearer, vec farther, vec radius, vec per_diameter, d
 INLINE void sum_close_pairs(const spat_rectangle *r, bool translate, size_t at, close_pairs *pairs,
                             size_t n, double *sums)
 {
-    const size_t nvectors = (n + LANES - 1) / LANES;
     const double step = r->step, per_step = 1 / step, slack = r->slack;
     _Alignas(64) size_t classes[PAIR_ROOM];
     _Alignas(64) vec per_diameter[PAIR_ROOM / LANES];
     vec *radius = (vec *)pairs->d2, *a = (vec *)pairs->a, *b = (vec *)pairs->b;
-    for (size_t v = 0; v < nvectors; v++) {
+    for (size_t v = 0; v * LANES < n; v++) {
         vec square = radius[v], positive = vmax(square, splat(1e-300)), inverse = vrsqrt(positive);
         radius[v] = positive * inverse;
         per_diameter[v] = 0.5 * inverse;
         ((bitvec *)classes)[v] = class_of(square, radius[v], step, per_step, slack);
     }
-    for (size_t v = 0; translate && v < nvectors; v++)
+    for (size_t v = 0; translate && v * LANES < n; v++)
         a[v] =
             2 * r->side[0] * r->side[1] / ((r->side[0] - vabs(a[v])) * (r->side[1] - vabs(b[v])));
-    for (size_t v = 0; !translate && v < nvectors; v++)
+    for (size_t v = 0; !translate && v * LANES < n; v++)
         a[v] = share_inside(a[v], b[v], radius[v], per_diameter[v], slack);
     const vec nearer = splat(r->nearer[at]), farther = splat(r->farther[at]);
-    for (size_t v = 0; !translate && v < nvectors; v++)
+    for (size_t v = 0; !translate && v * LANES < n; v++)
         b[v] = share_inside(nearer, farther, radius[v], per_diameter[v], slack);
-    for (size_t v = 0; !translate && v < nvectors; v++)
+    for (size_t v = 0; !translate && v * LANES < n; v++)
         a[v] = (a[v] + b[v]) / (a[v] * b[v]);
 #pragma GCC unroll 4
     for (size_t j = 0; j < n; j++)
