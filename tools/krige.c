@@ -27,6 +27,8 @@ static const cli_tool tool = {
                "then pred and var, the kriging variance.\n",
     .example = "krige -m 'nug(0.89)+sph(0.14,4.31)' --grid 200 data/coalash.csv",
     .reads_points = true,
+    .has_shards = true,
+    .has_covariates = true,
     .writes_grids = true};
 
 static spat_status predict_batch(cli *c, cli_targets *targets, void *args)
@@ -63,8 +65,11 @@ static spat_status run(cli *c, void *args)
                              &c->err);
     if (st == SPAT_OK)
         st = cli_targets_each(c, &a->targets, predict_batch, a);
-    if (st == SPAT_OK)
-        st = spat_kriger_report(a->kriger, &c->err);
+    if (st == SPAT_OK && (st = spat_kriger_report(a->kriger, &c->err)) != SPAT_OK &&
+        c->job.shard.count > 1) {
+        spat_note(&c->ctx, SPAT_WARNING, "%s", c->err.msg); /* other shards may have predictions */
+        st = SPAT_OK;
+    }
     spat_kriger_free(a->kriger);
     cli_targets_close(&a->targets);
     cli_kriging_release(k);
@@ -76,7 +81,7 @@ int main(int argc, char **argv)
 {
     cli c = {0};
     arguments a = {0};
-    const cli_group groups[] = {{"Targets", cli_target_options, &a.targets},
+    const cli_group groups[] = {CLI_TARGET_GROUPS("Targets", &a.targets),
                                 CLI_KRIGING_GROUPS(&a.kriging),
                                 {"Results", result_options, &a},
                                 {0}};

@@ -30,7 +30,7 @@ static const cli_tool tool = {
 static spat_status write_effect(cli *c, const char *name, const double *levels,
                                 const double *effects, size_t n)
 {
-    const spat_column columns[] = {cli_constant_column("effect", name),
+    const spat_column columns[] = {spat_constant_column("effect", name),
                                    {.name = "level", .number = levels, .digits = SPAT_EXACT_DIGITS},
                                    {.name = "value", .number = effects}};
     return spat_writer_rows(c->writer, columns, 3, n, &c->err);
@@ -114,6 +114,8 @@ static spat_status run(cli *c, void *args)
     c->columns.keep_text = !a->effects && !cli_targets_given(c);
 
     spat_status st = cli_at_most_one(c, "effects grid at point");
+    if (st == SPAT_OK && cli_any_given(c, cli_window_options) && !cli_targets_given(c))
+        st = cli_usage_error(c, "a window masks targets; give --grid, --at or --point");
     if (st == SPAT_OK)
         st = cli_read_dataset(c, c->path, NULL, &data);
     if (st == SPAT_OK)
@@ -134,10 +136,9 @@ int main(int argc, char **argv)
 {
     cli c = {0};
     arguments a = {0};
-    const cli_group groups[] = {
-        {"Polish", cli_polish_options, &a.opts},
-        {NULL, options, &a},
-        {"The interpolated surface, as fit", cli_target_options, &a.targets},
-        {0}};
+    const cli_group groups[] = {{"Polish", cli_polish_options, &a.opts},
+                                {NULL, options, &a},
+                                CLI_TARGET_GROUPS("The interpolated surface, as fit", &a.targets),
+                                {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

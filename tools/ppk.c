@@ -63,61 +63,32 @@ static const cli_tool tool = {
     .purpose = "Summarise a point pattern by Ripley's K or a relative. Writes r, the statistic,\n"
                "and theo, its value under complete randomness. K counts pairs with d <= r.\n",
     .example = "ppk --window 0:200,0:200 --stat L --nsim 99 --seed 1 data/longleaf.csv",
-    .reads_points = true};
+    .reads_points = true,
+    .has_shards = true};
 
-/* Puts the group's name first, if there are groups. */
-static spat_status write_rows(const arguments *a, spat_column *columns, size_t ncolumns,
-                              size_t nrows)
+/* The group's name, if there are groups. */
+static size_t leading_columns(const arguments *a, spat_column *columns)
 {
-    size_t skipped = a->group_column ? 0 : 1;
     if (a->group_column)
-        columns[0] =
-            cli_constant_column(a->group_column, spat_dataset_group_name(a->data, a->group));
-    return spat_writer_rows(a->c->writer, columns + skipped, ncolumns - skipped, nrows, &a->c->err);
-}
-
-static size_t add_curve(const arguments *a, const spat_curve *curve, spat_column *columns, size_t n)
-{
-    columns[n++] =
-        (spat_column){.name = "r", .number = curve->r, .digits = a->r.n ? SPAT_EXACT_DIGITS : 0};
-    columns[n++] =
-        (spat_column){.name = spat_statistic_name(a->opts.statistic), .number = curve->value};
-    columns[n++] = (spat_column){.name = "theo", .number = curve->theo};
-    if (curve->lo) {
-        columns[n++] = (spat_column){.name = "lo", .number = curve->lo};
-        columns[n++] = (spat_column){.name = "hi", .number = curve->hi};
-    }
-    return n;
+        *columns =
+            spat_constant_column(a->group_column, spat_dataset_group_name(a->data, a->group));
+    return a->group_column != NULL;
 }
 
 static spat_status write_local(void *args, size_t row, const spat_curve *curve, spat_error *err)
 {
-    (void)err;
     const arguments *a = args;
     const spat_points *pts = &a->patterns.patterns[a->group].pts;
     char line[24] = "";
     spat_append(line, sizeof line, "%zu", spat_points_line(pts, row));
-    spat_column columns[10] = {{0}, cli_constant_column("line", line)};
-    size_t n = 2;
+    spat_column columns[SPAT_MAX_LEADING];
+    size_t n = leading_columns(a, columns);
+    columns[n++] = spat_constant_column("line", line);
     for (int d = 0; d < pts->dim; d++)
         columns[n++] =
-            cli_constant_column(spat_dataset_name(a->data, d),
-                                spat_dataset_text(a->data, a->patterns.rows[a->group][row], d));
-    return write_rows(a, columns, add_curve(a, curve, columns, n), curve->n);
-}
-
-static spat_status write_tests(const arguments *a, const spat_curve *curve)
-{
-    spat_status st = SPAT_OK;
-    for (const spat_test *test = curve->tests; st == SPAT_OK && test < curve->tests + SPAT_NTESTS;
-         test++) {
-        spat_column columns[] = {{0},
-                                 cli_constant_column("test", test->name),
-                                 {.name = "statistic", .number = &test->statistic},
-                                 {.name = "p", .number = &test->p}};
-        st = write_rows(a, columns, 4, 1);
-    }
-    return st;
+            spat_constant_column(spat_dataset_name(a->data, d),
+                                 spat_dataset_text(a->data, a->patterns.rows[a->group][row], d));
+    return spat_curve_write(a->c->writer, curve, columns, n, err);
 }
 
 static spat_status summarise_group(cli *c, arguments *a)
@@ -130,13 +101,16 @@ static spat_status summarise_group(cli *c, arguments *a)
                                   &c->err);
     /* Apart from each other's streams, and from those of a simpp that was given the same seed. */
     a->null.first_replicate = ((uint64_t)a->group + 1) << 32;
+    spat_column group;
+    size_t nleading = leading_columns(a, &group);
+    if (c->job.shard.count)
+        return spat_pattern_write_shard(c->writer, a->group, nleading ? &group : NULL, pattern,
+                                        a->window.window, &a->opts, &a->null, &c->ctx, &c->err);
     spat_curve curve;
-    spat_column columns[6];
     spat_status st = spat_pattern_summarise(pattern, a->window.window, &a->opts, &a->null, &c->ctx,
                                             &curve, &c->err);
     if (st == SPAT_OK)
-        st = a->null.test ? write_tests(a, &curve)
-                          : write_rows(a, columns, add_curve(a, &curve, columns, 1), curve.n);
+        st = spat_curve_write(c->writer, &curve, &group, nleading, &c->err);
     spat_curve_free(&curve);
     return st;
 }
@@ -199,8 +173,8 @@ static spat_status settle_options(cli *c, arguments *a)
     if (cli_any_given(c, cli_process_options) && (a->null_file || a->null.kind))
         return cli_usage_error(c, "a model goes with neither --null nor --randomise");
     if (a->local && (a->null.nsim || a->null.global || a->null.test || a->null_file ||
-                     cli_any_given(c, cli_process_options)))
-        return cli_usage_error(c, "--local has no envelope or test");
+                     c->job.shard.count || cli_any_given(c, cli_process_options)))
+        return cli_usage_error(c, "--local has no envelope, test or shards");
     spat_status st = cli_at_most_one(c, "null randomise");
     return st == SPAT_OK ? cli_at_most_one(c, "marks value") : st;
 }
@@ -224,8 +198,8 @@ static spat_status prepare(cli *c, arguments *a)
                                                  (double)spat_dataset_points(a->data)->n /
                                                      (double)a->patterns.n);
     if (a->null.nsim && !a->null_file)
-        cli_settle_seed(c, &a->null.seed);
-    return cli_open_output(c, NULL);
+        st = cli_settle_seed(c, &a->null.seed);
+    return st == SPAT_OK ? cli_open_output(c, NULL) : st;
 }
 
 static spat_status run(cli *c, void *args)

@@ -37,6 +37,7 @@ static const cli_tool tool = {
                "  thin(p)\n",
     .example = "simpp -m 'thomas(kappa=25,mu=4,sigma=0.03)' --window 0:1,0:1 --seed 1",
     .reads_points = true,
+    .has_shards = true,
     .input_is_optional = true};
 
 static spat_status write_pattern(void *args, uint64_t replicate, const spat_points *pts,
@@ -46,7 +47,7 @@ static spat_status write_pattern(void *args, uint64_t replicate, const spat_poin
     arguments *a = args;
     char number[24] = "";
     spat_append(number, sizeof number, "%llu", (unsigned long long)replicate);
-    spat_column columns[5] = {cli_constant_column(
+    spat_column columns[5] = {spat_constant_column(
         "sim", a->keeps_labels ? spat_dataset_group_name(a->given, replicate - 1) : number)};
     size_t n = 1;
     int digits = a->c->output.digits ? a->c->output.digits
@@ -58,6 +59,7 @@ static spat_status write_pattern(void *args, uint64_t replicate, const spat_poin
         columns[n++] = (spat_column){.name = spat_dataset_name(a->given, pts->dim),
                                      .digits = SPAT_EXACT_DIGITS};
     a->empty += pts->n == 0;
+    spat_writer_seek(a->c->writer, replicate - 1);
 
     /* A point that would be rounded out of the window is written in full. */
     spat_status st = SPAT_OK;
@@ -125,10 +127,11 @@ static spat_status run(cli *c, void *args)
         st = spat_simulator_new(p->model, a->window.window, &p->opts, &c->ctx, &p->simulator,
                                 &c->err);
     size_t nsim = a->nsim ? a->nsim : spat_max(a->patterns.n, 1);
-    if (st == SPAT_OK && (st = cli_open_output(c, NULL)) == SPAT_OK) {
-        cli_settle_seed(c, &a->seed);
-        st = spat_simulate_each(p->simulator, a->seed, 1, nsim, &c->ctx, write_pattern, a, &c->err);
-    }
+    if (st == SPAT_OK && (st = cli_settle_seed(c, &a->seed)) == SPAT_OK)
+        st = cli_open_output(c, NULL);
+    if (st == SPAT_OK)
+        st = spat_simulate_each(p->simulator, a->seed, nsim, c->job.shard, &c->ctx, write_pattern,
+                                a, &c->err);
     if (st == SPAT_OK && a->empty)
         spat_note(&c->ctx, SPAT_WARNING, "%zu of the %zu patterns had no points, and so no rows",
                   a->empty, nsim);

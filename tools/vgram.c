@@ -1,6 +1,5 @@
 /* vgram: the sample variogram. */
 #include "cli/cli.h"
-#include "core/memory.h"
 
 typedef struct {
     spat_vgram_opts opts;
@@ -47,6 +46,8 @@ static const cli_tool tool = {
                "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n",
     .example = "vgram --estimator robust --azimuth 0,90 data/coalash.csv",
     .reads_points = true,
+    .has_shards = true,
+    .has_covariates = true,
     .writes_grids = true};
 
 enum { MOST_COLUMNS = 16 };
@@ -63,7 +64,7 @@ typedef struct {
 static spat_status write_cloud(void *user, const spat_cloud_pair *pairs, size_t n, spat_error *err)
 {
     const cloud_output *out = user;
-    spat_column columns[MOST_COLUMNS] = {cli_constant_column("np", "1"),
+    spat_column columns[MOST_COLUMNS] = {spat_constant_column("np", "1"),
                                          FIELD("dist", pairs, dist, 0),
                                          FIELD("gamma", pairs, gamma, 0)};
     size_t width = 3;
@@ -74,85 +75,32 @@ static spat_status write_cloud(void *user, const spat_cloud_pair *pairs, size_t 
     columns[width++] = FIELD("root", pairs, root, 0);
     columns[width++] = FIELD("line1", pairs, line[0], SPAT_EXACT_DIGITS);
     columns[width++] = FIELD("line2", pairs, line[1], SPAT_EXACT_DIGITS);
+    if (n)
+        spat_writer_seek(out->c->writer, pairs->place);
     return spat_writer_rows(out->c->writer, columns, width, n, err);
-}
-
-static size_t lag_columns(const spat_vgram *vg, const spat_vgram_opts *opts, double *correlations,
-                          spat_column *columns)
-{
-    static const char *const box_names[] = {"min", "q1", "median", "q3", "max"};
-    size_t width = 0;
-    columns[width++] = FIELD("np", vg->lags, np, SPAT_EXACT_DIGITS);
-    columns[width++] = FIELD("dist", vg->lags, dist, 0);
-    columns[width++] = FIELD("gamma", vg->lags, gamma, 0);
-    if (vg->has_azimuth)
-        columns[width++] = FIELD("azimuth", vg->lags, azimuth, SPAT_EXACT_DIGITS);
-    if (vg->has_dip)
-        columns[width++] = FIELD("dip", vg->lags, dip, SPAT_EXACT_DIGITS);
-    for (size_t i = 0; opts->boxes && i < 5; i++)
-        columns[width++] = FIELD(box_names[i], vg->lags, box[i], 0);
-    for (size_t i = 0; opts->covariogram && i < vg->n; i++)
-        correlations[i] = vg->lags[i].gamma / vg->variance;
-    if (opts->covariogram)
-        columns[width++] = (spat_column){.name = "correlation", .number = correlations};
-    return width;
-}
-
-static void flip_rows(spat_vgram *map, const spat_grid *cells)
-{
-    for (size_t i = 0, nx = cells->count[0]; i < nx * (cells->count[1] / 2); i++) {
-        spat_lag *south = &map->lags[i], *north = &map->lags[map->n - nx * (i / nx + 1) + i % nx];
-        spat_lag swapped = *south;
-        *south = *north;
-        *north = swapped;
-    }
-}
-
-/* cells is NULL unless the variogram is a map. */
-static spat_status write_lags(cli *c, spat_vgram *vg, const spat_vgram_opts *opts,
-                              const spat_grid *cells)
-{
-    static const char *const lag_names[] = {"dx", "dy", "dz"};
-    size_t dim = cells ? spat_min((size_t)cells->dim, 3) : 0;
-    spat_pool pool = {0};
-    double *correlations = SPAT_RAW(&pool, vg->n, double), *lags[3];
-    for (size_t d = 0; d < dim; d++)
-        lags[d] = SPAT_RAW(&pool, vg->n, double);
-    spat_status st = pool.failed ? spat_no_memory(&c->err)
-                     : cells     ? cli_open_output(c, cells)
-                                 : SPAT_OK;
-    if (st == SPAT_OK) {
-        if (cells && spat_writer_north_first(c->writer))
-            flip_rows(vg, cells);
-        spat_column columns[MOST_COLUMNS];
-        size_t width = lag_columns(vg, opts, correlations, columns);
-        for (size_t i = 0; i < width; i++)
-            columns[i].is_layer = c->output.layer || i == 2;
-        for (size_t d = 0; d < dim; d++)
-            columns[width++] =
-                (spat_column){.name = lag_names[d], .number = lags[d], .digits = SPAT_EXACT_DIGITS};
-        if (cells)
-            spat_grid_nodes(cells, false, 0, vg->n, lags);
-        st = spat_writer_rows(c->writer, columns, width, vg->n, &c->err);
-    }
-    spat_pool_release(&pool);
-    return st;
 }
 
 static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
 {
-    spat_status st = a->map ? SPAT_OK : cli_open_output(c, NULL);
+    bool sharded = c->job.shard.count > 0;
+    /* A shard has no need of the map's own cells, which are laid out as it runs. */
+    const spat_grid any_cells = {.dim = pts->dim, .step = {1, 1, 1}, .count = {1, 1, 1}};
+    spat_status st = a->map && !sharded ? SPAT_OK : cli_open_output(c, a->map ? &any_cells : NULL);
     if (st != SPAT_OK)
         return st;
     if (a->cloud)
-        return spat_vgram_cloud(pts, &a->opts, &c->ctx, write_cloud, &(cloud_output){c, &a->opts},
-                                &c->err);
+        return spat_vgram_cloud_shard(pts, &a->opts, c->job.shard, &c->ctx, write_cloud,
+                                      &(cloud_output){c, &a->opts}, &c->err);
+    if (sharded)
+        return spat_vgram_write_shard(c->writer, pts, &a->opts, a->map, &c->ctx, &c->err);
     spat_vgram vg;
-    spat_grid cells = {0};
+    spat_grid cells;
     st = a->map ? spat_vgram_map(pts, &a->opts, &c->ctx, &cells, &vg, &c->err)
                 : spat_vgram_compute(pts, &a->opts, &c->ctx, &vg, &c->err);
+    if (st == SPAT_OK && a->map)
+        st = cli_open_output(c, &cells);
     if (st == SPAT_OK)
-        st = write_lags(c, &vg, &a->opts, a->map ? &cells : NULL);
+        st = spat_vgram_write(c->writer, &vg, &c->err);
     spat_vgram_free(&vg);
     return st;
 }

@@ -23,20 +23,14 @@ static const cli_tool tool = {
     .purpose = "Validate kriging on data that it has not seen. Writes the coordinates, then\n"
                "observed,pred,var,residual,zscore, where residual is observed minus pred.\n",
     .example = "xval -m 'nug(0.89)+sph(0.14,4.31)' --summary data/coalash.csv",
-    .reads_points = true};
+    .reads_points = true,
+    .has_shards = true,
+    .has_covariates = true};
 
 static spat_status write_summary(cli *c, const spat_xval *x)
 {
-    const spat_xval_summary s = spat_xval_summarise(x);
-    const spat_column columns[] = {{.name = "n", .number = &s.n, .digits = SPAT_EXACT_DIGITS},
-                                   {.name = "me", .number = &s.me},
-                                   {.name = "mae", .number = &s.mae},
-                                   {.name = "rmse", .number = &s.rmse},
-                                   {.name = "mean_z", .number = &s.mean_z},
-                                   {.name = "rms_z", .number = &s.rms_z},
-                                   {.name = "crps", .number = &s.crps},
-                                   {.name = "coverage95", .number = &s.coverage95}};
-    return spat_writer_rows(c->writer, columns, sizeof columns / sizeof *columns, 1, &c->err);
+    return c->job.shard.count ? spat_xval_summary_write_shard(c->writer, x, &c->err)
+                              : spat_xval_summary_write(c->writer, spat_xval_summarise(x), &c->err);
 }
 
 typedef struct {
@@ -73,7 +67,7 @@ static spat_status write_rows(cli *c, const spat_xval *x, const spat_dataset *da
     if (x->fold)
         columns[n++] =
             (spat_column){.name = "fold", .number = x->fold, .digits = SPAT_EXACT_DIGITS};
-    return spat_writer_rows(c->writer, columns, n, x->n, &c->err);
+    return spat_writer_rows_at(c->writer, columns, n, x->n, x->place, &c->err);
 }
 
 static spat_status run(cli *c, void *args)
@@ -92,7 +86,8 @@ static spat_status run(cli *c, void *args)
     if (st == SPAT_OK)
         st = cli_open_output(c, NULL);
     if (st == SPAT_OK && a->opts.folds > 1)
-        cli_settle_seed(c, &a->opts.seed);
+        st = cli_settle_seed(c, &a->opts.seed);
+    a->opts.shard = c->job.shard;
     if (st == SPAT_OK)
         st = spat_xval_compute(spat_dataset_points(k->data), k->model, &k->opts, &a->opts, &c->ctx,
                                &x, &c->err);

@@ -2,6 +2,8 @@
 #ifndef SPATIAL_CONTEXT_H
 #define SPATIAL_CONTEXT_H
 
+#include <stddef.h>
+
 #define SPAT_VERSION "0.1.0"
 #define SPAT_MAX_THREADS 1024
 
@@ -20,6 +22,7 @@ typedef struct {
     void (*note)(void *user, spat_level level, const char *message);
     void (*progress)(void *user, double fraction);
     void *user;
+    void (*input)(void *user, const void *bytes, size_t size); /* sees each file as it is read */
 } spat_context;
 
 /* Call once from main(), before any thread starts. It changes the whole process: GSL stops

@@ -86,10 +86,12 @@ typedef struct {
 typedef struct {
     size_t n;
     double *r;
-    double *value;   /* NaN where it is not defined */
-    double *theo;    /* for a Poisson process with independent marks */
-    double *lo, *hi; /* NULL without an envelope */
-    spat_test tests[SPAT_NTESTS];
+    double *value;                /* NaN where it is not defined */
+    double *theo;                 /* for a Poisson process with independent marks */
+    double *lo, *hi;              /* NULL without an envelope */
+    spat_test tests[SPAT_NTESTS]; /* without names unless they were asked for */
+    spat_statistic statistic;
+    bool r_is_listed;
     void *storage;
 } spat_curve;
 
@@ -101,6 +103,20 @@ spat_status spat_pattern_summarise(const spat_pattern *pattern, const spat_windo
                                    const spat_pattern_opts *opts, const spat_null *null,
                                    const spat_context *ctx, spat_curve *out, spat_error *err);
 void spat_curve_free(spat_curve *curve);
+
+/* One shard's part of that, whose items are the data and then each simulation. */
+spat_status spat_pattern_portion(const spat_pattern *pattern, const spat_window *window,
+                                 const spat_pattern_opts *opts, const spat_null *null,
+                                 const spat_portion *portion, const spat_context *ctx,
+                                 spat_error *err);
+
+/* Joins the parts of one summary after another. *merger starts as NULL. *done is NULL until a curve
+ * is complete, and lasts until the next call. */
+typedef struct spat_curve_merger spat_curve_merger;
+spat_status spat_curve_merger_add(spat_curve_merger **merger, const double *numbers, size_t n,
+                                  const spat_context *ctx, const spat_curve **done,
+                                  spat_error *err);
+void spat_curve_merger_free(spat_curve_merger *merger);
 
 typedef spat_status (*spat_local_sink)(void *user, size_t row, const spat_curve *curve,
                                        spat_error *err);

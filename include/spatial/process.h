@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "spatial/raster.h"
+#include "spatial/shard.h"
 #include "spatial/window.h"
 
 #define SPAT_MAX_PROCESS_TERMS 16
@@ -60,10 +61,10 @@ spat_status spat_simulate(const spat_simulator *simulator, uint64_t seed, uint64
 typedef spat_status (*spat_pattern_sink)(void *user, uint64_t replicate, const spat_points *pts,
                                          spat_error *err);
 
-/* Simulates `count` replicates from `first` in parallel, and hands them to sink in order, on the
- * calling thread. */
-spat_status spat_simulate_each(const spat_simulator *simulator, uint64_t seed, uint64_t first,
-                               size_t count, const spat_context *ctx, spat_pattern_sink sink,
+/* Simulates the shard's share of replicates 1 to `count` in parallel, and hands them to sink in
+ * order, on the calling thread. Replicate k is item k - 1. */
+spat_status spat_simulate_each(const spat_simulator *simulator, uint64_t seed, size_t count,
+                               spat_shard shard, const spat_context *ctx, spat_pattern_sink sink,
                                void *user, spat_error *err);
 
 #endif

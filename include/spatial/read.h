@@ -8,18 +8,26 @@
 #include "spatial/variogram.h"
 #include "spatial/window.h"
 
+/* A covariate that a raster gives, wherever a table has no such column. */
+typedef struct {
+    const char *column; /* NULL: none */
+    spat_raster raster;
+} spat_covariate_grid;
+
 /* Which columns to use. Each is a name or 1-based number; a list has commas between them. */
 typedef struct {
     const char *coords; /* NULL: x,y or lon,lat or easting,northing, else the first two */
     const char *value;  /* NULL: the only other numeric column, or the third without a header */
     const char *covariates;
     const char *weights;
-    const char *groups;   /* rows that agree in all these columns form a group */
-    double sphere_radius; /* as in spat_points */
-    bool planar;          /* do not warn about columns named lon,lat */
-    bool keep_text;       /* for spat_dataset_text() */
-    bool no_value;        /* a pattern: there is no value unless `value` names one */
-    const char *types;    /* a column of labels, for spat_dataset_type() */
+    const char *groups;               /* rows that agree in all these columns form a group */
+    double sphere_radius;             /* as in spat_points */
+    bool planar;                      /* do not warn about columns named lon,lat */
+    bool keep_text;                   /* for spat_dataset_text() */
+    bool no_value;                    /* a pattern: there is no value unless `value` names one */
+    const char *types;                /* a column of labels, for spat_dataset_type() */
+    const spat_covariate_grid *grids; /* the dataset borrows them */
+    size_t ngrids;
 } spat_column_opts;
 
 /* The points of a table, with the names and the text that they came with. */
@@ -48,8 +56,10 @@ const char *spat_dataset_group_name(const spat_dataset *dataset, size_t group);
 spat_status spat_dataset_type(const spat_dataset *dataset, const char *label, bool *chosen,
                               spat_error *err);
 
-/* The coordinate that a covariate's column also holds, as in a trend along x alone, or -1. */
-int spat_dataset_covariate_axis(const spat_dataset *dataset, size_t covariate);
+/* Fills in the covariates of sites that have only coordinates. Each must come from a grid, or be a
+ * coordinate itself, as in a trend along x alone. */
+spat_status spat_dataset_covariates_at(const spat_dataset *dataset, spat_points *sites,
+                                       spat_error *err);
 
 /* Reads a table of targets batch by batch, taking the coordinates and covariates of a dataset. */
 typedef struct spat_site_reader spat_site_reader;

@@ -32,6 +32,8 @@ void spat_table_close(spat_table *table);
 const char *spat_table_source(const spat_table *table);
 size_t spat_table_width(const spat_table *table);
 bool spat_table_has_header(const spat_table *table);
+/* Whether it is an ESRI ASCII grid, whose columns are x, y and value. */
+bool spat_table_is_raster(const spat_table *table);
 /* V1, V2, ... without a header. */
 const char *spat_table_name(const spat_table *table, size_t column);
 /* Whether most of the column's first values are numbers. */

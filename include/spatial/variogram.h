@@ -3,9 +3,11 @@
 #define SPATIAL_VARIOGRAM_H
 
 #include "spatial/grid.h"
+#include "spatial/shard.h"
 
 #define SPAT_MAX_CLASSES 100000
 #define SPAT_MAX_DIRECTIONS 360
+#define SPAT_MAX_MAP_CELLS 4e6
 
 typedef enum {
     SPAT_VGRAM_CLASSICAL, /* eq. 2.4.2 */
@@ -52,6 +54,8 @@ typedef struct {
     spat_lag *lags;
     bool has_azimuth, has_dip;
     double variance; /* the covariogram at lag 0 */
+    bool has_boxes, is_covariogram;
+    spat_grid cells; /* of a map; else its dim is 0 */
 } spat_vgram;
 
 /* Classes by direction, then distance; empty ones are left out. opts may be NULL. */
@@ -66,12 +70,23 @@ spat_status spat_vgram_map(const spat_points *pts, const spat_vgram_opts *opts,
 
 void spat_vgram_free(spat_vgram *vgram);
 
+/* One shard's part of either of those, and the joining of the parts. *merger starts as NULL. */
+spat_status spat_vgram_portion(const spat_points *pts, const spat_vgram_opts *opts, bool as_map,
+                               const spat_portion *portion, const spat_context *ctx,
+                               spat_error *err);
+typedef struct spat_vgram_merger spat_vgram_merger;
+spat_status spat_vgram_merger_add(spat_vgram_merger **merger, const double *numbers, size_t n,
+                                  spat_error *err);
+spat_status spat_vgram_merger_finish(spat_vgram_merger *merger, spat_vgram *out, spat_error *err);
+void spat_vgram_merger_free(spat_vgram_merger *merger);
+
 typedef struct {
     double dist;
     double gamma; /* half the squared difference, or the product for a covariogram */
     double root;  /* the square root of the absolute difference */
     double azimuth, dip;
     double line[2];
+    uint64_t place; /* among the items that are dealt to shards */
 } spat_cloud_pair;
 
 typedef spat_status (*spat_cloud_sink)(void *user, const spat_cloud_pair *pairs, size_t n,
@@ -81,5 +96,9 @@ typedef spat_status (*spat_cloud_sink)(void *user, const spat_cloud_pair *pairs,
 spat_status spat_vgram_cloud(const spat_points *pts, const spat_vgram_opts *opts,
                              const spat_context *ctx, spat_cloud_sink sink, void *user,
                              spat_error *err);
+/* No other shard's pairs fall within one of these batches. */
+spat_status spat_vgram_cloud_shard(const spat_points *pts, const spat_vgram_opts *opts,
+                                   spat_shard shard, const spat_context *ctx, spat_cloud_sink sink,
+                                   void *user, spat_error *err);
 
 #endif

@@ -5,12 +5,14 @@
 #include <stdint.h>
 
 #include "spatial/krige.h"
+#include "spatial/shard.h"
 
 /* Zeroed: leave one out. */
 typedef struct {
     size_t folds; /* split the data at random into this many equal parts */
     uint64_t seed;
     const spat_points *test; /* or predict these from all the data */
+    spat_shard shard;        /* only its entries */
 } spat_xval_opts;
 
 /* One entry for each datum left after duplicates are merged, or for each test point. */
@@ -23,6 +25,7 @@ typedef struct {
     double *residual; /* observed - pred */
     double *zscore;   /* residual / sqrt(var); NaN where var is 0 */
     double *fold;     /* from 1; NULL without folds */
+    uint64_t *place;  /* among all the entries */
     void *storage;
 } spat_xval;
 
@@ -42,5 +45,15 @@ spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
 void spat_xval_free(spat_xval *xval);
 
 spat_xval_summary spat_xval_summarise(const spat_xval *xval);
+
+/* The same, some entries at a time. Zeroed, the sums are empty. */
+typedef struct {
+    double n, error, absolute, square, crps, covered;
+    double scored, z, z_square;
+} spat_xval_sums;
+
+void spat_xval_add(spat_xval_sums *sums, const double *residual, const double *var,
+                   const double *zscore, size_t n);
+spat_xval_summary spat_xval_average(const spat_xval_sums *sums);
 
 #endif

@@ -164,6 +164,30 @@ static void warn_of_guesses(const spat_table *table, const spat_column_opts *opt
             source, x, y, x, y);
 }
 
+static size_t column_of_grid(const spat_table *table, const spat_covariate_grid *grid)
+{
+    return grid->column ? spat_table_lookup(table, grid->column) : NONE;
+}
+
+static spat_status add_grids(const spat_table *table, const spat_column_opts *opts,
+                             spat_roles *roles, spat_error *err)
+{
+    for (const spat_covariate_grid *grid = opts->grids; grid && grid < opts->grids + opts->ngrids;
+         grid++) {
+        size_t column = column_of_grid(table, grid), c = 0;
+        while (c < roles->ncovariates && (column == NONE || roles->covariates[c] != column))
+            c++;
+        if (c == SPAT_MAX_COVARIATES || roles->dim < 2)
+            return spat_fail(err, SPAT_EOPTION,
+                             "covariate grids need x and y, and there may be at most %d covariates",
+                             SPAT_MAX_COVARIATES);
+        roles->ncovariates += c == roles->ncovariates;
+        roles->covariates[c] = column;
+        roles->grids[c] = grid;
+    }
+    return SPAT_OK;
+}
+
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,
                               const spat_context *ctx, spat_roles *roles, spat_error *err)
 {
@@ -199,7 +223,8 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
                     roles->value == roles->coords[0] || roles->value == roles->coords[1])))
         return column_failure(table, "the coordinates are not clear from the columns", NULL, 0,
                               "choose them with -c", err);
-    if (roles->value == NONE && !opts->no_value)
+    st = add_grids(table, opts, roles, err);
+    if (st == SPAT_OK && roles->value == NONE && !opts->no_value)
         st = choose_value(table, roles, err);
     if (st == SPAT_OK)
         warn_of_guesses(table, opts, roles, named, ctx);
@@ -218,7 +243,9 @@ spat_role_names spat_roles_name(const spat_table *table, const spat_roles *roles
     if (names.has_header && roles->value != NONE)
         names.value = spat_pool_string(pool, spat_table_name(table, roles->value));
     for (size_t c = 0; c < roles->ncovariates; c++)
-        names.covariates[c] = spat_pool_string(pool, spat_table_name(table, roles->covariates[c]));
+        names.covariates[c] = spat_pool_string(
+            pool, roles->covariates[c] == NONE ? roles->grids[c]->raster.source
+                                               : spat_table_name(table, roles->covariates[c]));
     return names;
 }
 
@@ -270,7 +297,10 @@ spat_status spat_roles_match(const spat_table *table, const spat_role_names *lik
     bool by_place = matches_by_place(table, like);
     for (size_t c = 0; st == SPAT_OK && c < like->roles.ncovariates; c++) {
         roles->covariates[roles->ncovariates++] = like->roles.covariates[c];
-        if (!by_place)
+        roles->grids[c] = like->roles.grids[c];
+        if (!by_place && roles->grids[c])
+            roles->covariates[c] = column_of_grid(table, roles->grids[c]);
+        else if (!by_place)
             st = spat_table_find(table, like->covariates[c], &roles->covariates[c], err);
     }
     if (st != SPAT_OK || !with_value)

@@ -10,8 +10,9 @@
 typedef struct {
     int dim;
     size_t coords[3];
-    size_t value, weight, type; /* or SPAT_NO_COLUMN */
-    size_t ncovariates, covariates[SPAT_MAX_COVARIATES];
+    size_t value, weight, type;                            /* or SPAT_NO_COLUMN */
+    size_t ncovariates, covariates[SPAT_MAX_COVARIATES];   /* SPAT_NO_COLUMN: from its grid */
+    const spat_covariate_grid *grids[SPAT_MAX_COVARIATES]; /* or NULL */
     size_t ngroups, groups[SPAT_MAX_GROUP_COLUMNS];
 } spat_roles;
 

@@ -48,6 +48,13 @@ static double *numbers_of(const columns *read, int array)
     return (void *)read->arrays[array].data;
 }
 
+static void sample_grid(const spat_raster *raster, const double *x, const double *y, size_t n,
+                        double *out, size_t stride)
+{
+    for (size_t i = 0; i < n; i++)
+        out[i * stride] = spat_raster_at(raster, x[i], y[i]);
+}
+
 /* Reads the batch into the room after the first read->n rows. */
 static spat_status read_batch(columns *read, const spat_table *table, size_t nrows, spat_error *err)
 {
@@ -66,8 +73,13 @@ static spat_status read_batch(columns *read, const spat_table *table, size_t nro
         double *room =
             width ? spat_buffer_reserve(&read->arrays[array], nrows * width, sizeof *room) : NULL;
         for (size_t c = 0; st == SPAT_OK && c < width; c++)
-            st = room ? spat_table_numbers(table, list[c], room + c, width, err)
-                      : spat_no_memory(err);
+            if (!room)
+                st = spat_no_memory(err);
+            else if (list[c] != SPAT_NO_COLUMN)
+                st = spat_table_numbers(table, list[c], room + c, width, err);
+            else
+                sample_grid(&read->roles.grids[c]->raster, numbers_of(read, 0) + read->n,
+                            numbers_of(read, 1) + read->n, nrows, room + c, width);
     }
     return st;
 }
@@ -166,7 +178,9 @@ static void warn_of_codes(const spat_dataset *set, const spat_table *table, cons
         size_t width = columns_of(&set->read.roles, array, &list);
         for (size_t c = 0; c < width; c++)
             spat_warn_of_codes(&set->pts, numbers_of(&set->read, array) + c, width,
-                               spat_table_name(table, list[c]), ctx);
+                               array == COVARIATES ? set->names.covariates[c]
+                                                   : spat_table_name(table, list[c]),
+                               ctx);
     }
 }
 
@@ -264,9 +278,23 @@ spat_status spat_dataset_type(const spat_dataset *set, const char *label, bool *
                      set->pts.source, label, known);
 }
 
-int spat_dataset_covariate_axis(const spat_dataset *set, size_t covariate)
+spat_status spat_dataset_covariates_at(const spat_dataset *set, spat_points *sites, spat_error *err)
 {
-    return spat_roles_axis(&set->read.roles, set->read.roles.covariates[covariate]);
+    const spat_roles *roles = &set->read.roles;
+    for (size_t width = roles->ncovariates, c = 0; c < width; c++) {
+        int axis = spat_roles_axis(roles, roles->covariates[c]);
+        if (roles->grids[c])
+            sample_grid(&roles->grids[c]->raster, sites->coord[0], sites->coord[1], sites->n,
+                        sites->covariates + c, width);
+        else if (axis < 0)
+            return spat_fail(err, SPAT_EOPTION,
+                             "--covariates must be known at the targets; give them in a table "
+                             "with --at FILE, or give --covariate-grid %s=FILE",
+                             set->names.covariates[c]);
+        for (size_t i = 0; !roles->grids[c] && i < sites->n; i++)
+            sites->covariates[i * width + c] = sites->coord[axis][i];
+    }
+    return SPAT_OK;
 }
 
 const char *spat_dataset_text(const spat_dataset *set, size_t row, int field)

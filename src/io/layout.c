@@ -7,6 +7,7 @@
 
 #include "core/report.h"
 #include "io/names.h"
+#include "io/points_wkt.h"
 
 /* A column is numeric if no more of its cells, from row `from` on, are text than are numbers. */
 static void find_numeric(const spat_sample *sample, size_t from, bool *numeric, size_t width)
@@ -215,5 +216,6 @@ spat_status spat_layout_detect(spat_layout *layout, char *text, const char *sour
     find_numeric(&sample, first, layout->numeric, layout->width);
     if (!opts->decimal_comma)
         layout->decimal_mark = find_decimal_mark(&sample, first, layout);
-    return SPAT_OK;
+    spat_layout_points(layout, &sample, first, pool);
+    return pool->failed ? spat_no_memory(err) : SPAT_OK;
 }

@@ -14,6 +14,9 @@ typedef struct {
     bool *numeric;
     size_t offset, line; /* where the rows start */
 
+    /* A column of WKT points adds this many columns of coordinates after the file's own. */
+    size_t point_column, npoint_columns;
+
     bool is_raster; /* an ESRI ASCII grid, read as the columns x, y and value */
     spat_grid grid;
     double nodata; /* or NaN */

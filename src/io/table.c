@@ -85,7 +85,7 @@ spat_status spat_table_open_text(const char *path, const spat_table_opts *opts,
     t->ctx = spat_context_resolve(ctx);
     if (opts)
         t->opts = *opts;
-    spat_status st = spat_text_open(&t->file, path, err);
+    spat_status st = spat_text_open(&t->file, path, &t->ctx, err);
     return st == SPAT_OK ? read_start(t, err) : st;
 }
 
@@ -184,6 +184,11 @@ size_t spat_table_width(const spat_table *t)
 bool spat_table_has_header(const spat_table *t)
 {
     return t->layout.has_header;
+}
+
+bool spat_table_is_raster(const spat_table *t)
+{
+    return t->layout.is_raster;
 }
 
 const char *spat_table_name(const spat_table *t, size_t column)

@@ -28,7 +28,7 @@ struct spat_table {
     spat_record *records;
     char **cells;        /* nrows by width */
     spat_buffer respelt; /* parallel to text, for cells that are given back changed */
-    char *coordinates;   /* a raster's x and y, as text */
+    char *coordinates;   /* those of a raster or of WKT points, as text */
 };
 
 /* The two halves of spat_table_open(), for a file that may not be a table. Close *out whatever the

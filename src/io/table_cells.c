@@ -79,9 +79,10 @@ const char *spat_table_text(const spat_table *t, size_t row, size_t column)
     if (isnan(value))
         return NULL;
 
-    /* A raster's coordinates are ours, and have room after them. */
-    bool ours = t->layout.is_raster && column < 2;
-    char *text = ours ? t->cells[row * 3 + column] + strlen(cell) + 1
+    /* The coordinates of a raster or of WKT are ours, and have room after them. */
+    bool ours =
+        t->layout.is_raster ? column < 2 : column + t->layout.npoint_columns >= t->layout.width;
+    char *text = ours ? t->cells[row * t->layout.width + column] + strlen(cell) + 1
                       : t->respelt.data + (cell - t->text.data);
     char *to = text;
     for (const char *c = cell; *c; c++) {

@@ -3,13 +3,18 @@
 
 #include "core/number.h"
 #include "core/report.h"
-#include "io/table.h"
+#include "io/points_wkt.h"
+
+static size_t fields_in_row(const spat_table *t)
+{
+    return t->layout.width - t->layout.npoint_columns;
+}
 
 static bool split_record(const void *arg, size_t row)
 {
     const spat_table *t = arg;
-    size_t width = t->layout.width;
-    char **cells = t->cells + row * width;
+    size_t width = fields_in_row(t);
+    char **cells = t->cells + row * t->layout.width;
     spat_field_count count =
         spat_split_fields(t->records[row].text, t->layout.delimiter, cells, width);
     t->records[row].nfields = count.total < width ? count.total : spat_max(count.used, width);
@@ -18,7 +23,7 @@ static bool split_record(const void *arg, size_t row)
 
 static spat_status ragged(const spat_table *t, size_t row, spat_error *err)
 {
-    size_t count = t->records[row].nfields, width = t->layout.width;
+    size_t count = t->records[row].nfields, width = fields_in_row(t);
     const char *advice = count < width ? "write NA for a missing value, and # before a remark"
                          : t->layout.delimiter == ','
                              ? "quote any field that holds a comma, decimal commas too"
@@ -35,7 +40,7 @@ static void check_comment(spat_table *t, const char *line, const char *end)
     size_t fields = 1;
     for (const char *c = line; c < end; c++)
         fields += *c == t->layout.delimiter && (*c != ' ' || c[-1] != ' ');
-    if (fields != t->layout.width)
+    if (fields != fields_in_row(t))
         return;
     t->doubted_comment = true;
     spat_note(
@@ -66,7 +71,9 @@ spat_status spat_table_split_records(spat_table *t, spat_error *err)
         return spat_fail(err, SPAT_EINVAL, "%s:%zu: a quote opens here and never closes",
                          t->file.name, t->line);
     size_t failed = spat_table_each_row(t, split_record, t);
-    return failed < t->nrows ? ragged(t, failed, err) : SPAT_OK;
+    if (failed < t->nrows)
+        return ragged(t, failed, err);
+    return t->layout.npoint_columns ? spat_table_split_points(t, err) : SPAT_OK;
 }
 
 static char *spell_coordinate(const spat_table *t, size_t row, int axis, size_t index)

@@ -11,10 +11,12 @@
 
 enum { CHUNK = 1 << 18 };
 
-spat_status spat_text_open(spat_text *text, const char *path, spat_error *err)
+spat_status spat_text_open(spat_text *text, const char *path, const spat_context *ctx,
+                           spat_error *err)
 {
     bool is_stdin = !path || strcmp(path, "-") == 0;
     *text = (spat_text){.name = is_stdin ? "stdin" : path,
+                        .ctx = ctx,
                         .descriptor = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC)};
     if (text->descriptor < 0)
         return spat_fail(err, SPAT_EIO, "%s: %s", path, strerror(errno));
@@ -37,7 +39,8 @@ static spat_status read_chunk(spat_text *text, spat_error *err)
     char *room = spat_buffer_reserve(&text->raw, CHUNK, 1);
     if (!room)
         return spat_no_memory(err);
-    for (size_t got = 0; got < CHUNK && !text->ended;) {
+    size_t got = 0;
+    while (got < CHUNK && !text->ended) {
         ssize_t count = read(text->descriptor, room + got, CHUNK - got);
         if (count < 0 && errno == EINTR)
             continue;
@@ -47,6 +50,8 @@ static spat_status read_chunk(spat_text *text, spat_error *err)
         text->raw.size += (size_t)count;
         got += (size_t)count;
     }
+    if (text->ctx->input)
+        text->ctx->input(text->ctx->user, room, got);
     return SPAT_OK;
 }
 
@@ -80,16 +85,26 @@ static spat_status recognise(spat_text *text, spat_error *err)
                   {"BZh91AY", "compressed with bzip2", "bzcat"},
                   {"\xfd\x37zXZ", "compressed with xz", "xzcat"},
                   {"\x28\xb5\x2f\xfd", "compressed with zstd", "zstdcat"},
+                  {"spatial shard ", "a shard", "spmerge"},
                   {"PK\x03\x04", "a zip archive or a workbook", NULL},
                   {"\xd0\xcf\x11\xe0", "an Excel workbook", NULL}};
+    if (starts_with(&text->raw, "II*\0", 4) || starts_with(&text->raw, "MM\0*", 4))
+        return spat_fail(err, SPAT_EINVAL,
+                         "%s: this is a TIFF; convert it with gdal_translate -of AAIGrid",
+                         text->name);
+    if (starts_with(&text->raw, "\0\0\x27\x0a", 4) || starts_with(&text->raw, "SQLite format", 13))
+        return spat_fail(err, SPAT_EINVAL,
+                         "%s: this is a shapefile or a GeoPackage; convert it with ogr2ogr -f CSV "
+                         "-lco GEOMETRY=AS_WKT",
+                         text->name);
     for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
         if (!starts_with(&text->raw, others[i].magic, strlen(others[i].magic)))
             continue;
         if (!others[i].unpacker)
             return spat_fail(err, SPAT_EINVAL, "%s: this is %s; save the table as CSV", text->name,
                              others[i].kind);
-        return spat_fail(err, SPAT_EINVAL, "%s: this is %s; pipe it in: %s FILE | ...", text->name,
-                         others[i].kind, others[i].unpacker);
+        return spat_fail(err, SPAT_EINVAL, "%s: this is %s; pipe it in: %s %s | ...", text->name,
+                         others[i].kind, others[i].unpacker, text->owned ? text->name : "FILE");
     }
     const char *encoding = wide_encoding(&text->raw);
     if (encoding) {

@@ -5,9 +5,11 @@
 #include <iconv.h>
 
 #include "core/memory.h"
+#include "spatial/context.h"
 
 typedef struct {
     const char *name; /* for messages */
+    const spat_context *ctx;
     int descriptor;
     bool owned, started, ended, after_cr, is_wide;
     size_t legacy_run; /* bytes above 127 in a row */
@@ -16,8 +18,9 @@ typedef struct {
     spat_buffer raw, narrowed; /* not yet decoded */
 } spat_text;
 
-/* path NULL or "-" is the standard input. Close it whatever the outcome. */
-spat_status spat_text_open(spat_text *text, const char *path, spat_error *err);
+/* path NULL or "-" is the standard input. It borrows ctx. Close it whatever the outcome. */
+spat_status spat_text_open(spat_text *text, const char *path, const spat_context *ctx,
+                           spat_error *err);
 void spat_text_close(spat_text *text);
 
 /* Appends to out until that holds `wanted` bytes or the file has ended, in a newline. A NUL follows

@@ -66,8 +66,10 @@ spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgr
     spat_status st = find_columns(table, columns, err);
     while (st == SPAT_OK && (st = spat_table_next(table, &nrows, err)) == SPAT_OK && nrows)
         st = add_batch(table, nrows, columns, &lags, &skipped, err);
-    *out = (spat_vgram){lags.size / sizeof *out->lags, (void *)lags.data, false,
-                        columns[DIP] != SPAT_NO_COLUMN, NAN};
+    *out = (spat_vgram){.n = lags.size / sizeof *out->lags,
+                        .lags = (void *)lags.data,
+                        .has_dip = columns[DIP] != SPAT_NO_COLUMN,
+                        .variance = NAN};
     /* gstat writes a direction of 0 for a variogram that has none. */
     out->has_azimuth = spat_table_lookup(table, "azimuth") != SPAT_NO_COLUMN;
     for (size_t i = 0; i < out->n; i++)

@@ -8,8 +8,8 @@
 #include "core/number.h"
 #include "core/report.h"
 #include "core/threads.h"
-#include "io/output.h"
 #include "io/raster.h"
+#include "io/shard_format.h"
 
 enum { ROWS_PER_TASK = 2048 };
 
@@ -25,28 +25,54 @@ struct spat_writer {
     spat_grid grid;
     spat_output output;
     bool started;
-    size_t rows_written;
+    uint64_t place; /* of the next row */
+    spat_shard_writer shard;
     spelling *spellings; /* one for each worker */
 
     /* The rows in hand. */
     const spat_column *columns;
     size_t ncolumns, nrows;
+    const uint64_t *nodes; /* of a raster; NULL if they follow on */
     spat_status status;
     spat_error *err;
 };
 
-static spat_format format_of(const char *path)
+spat_format spat_format_of(const char *path)
 {
     static const struct {
         const char *extension;
         spat_format format;
-    } known[] = {
-        {".tsv", SPAT_FORMAT_TSV}, {".asc", SPAT_FORMAT_ASC}, {".gslib", SPAT_FORMAT_GSLIB}};
+    } known[] = {{".csv", SPAT_FORMAT_CSV},
+                 {".tsv", SPAT_FORMAT_TSV},
+                 {".asc", SPAT_FORMAT_ASC},
+                 {".gslib", SPAT_FORMAT_GSLIB}};
     const char *extension = path ? strrchr(path, '.') : NULL;
     for (size_t i = 0; extension && i < sizeof known / sizeof *known; i++)
         if (strcasecmp(extension, known[i].extension) == 0)
             return known[i].format;
-    return SPAT_FORMAT_CSV;
+    return SPAT_FORMAT_AUTO;
+}
+
+static const char *same_text(const void *text, size_t row, size_t index)
+{
+    (void)row, (void)index;
+    return text;
+}
+
+spat_column spat_constant_column(const char *name, const char *text)
+{
+    return (spat_column){.name = name, .text = same_text, .owner = text};
+}
+
+spat_shard spat_writer_shard(const spat_writer *w)
+{
+    return w->opts.job ? w->opts.job->shard : (spat_shard){0};
+}
+
+void spat_writer_seek(spat_writer *w, uint64_t place)
+{
+    if (w->opts.job)
+        w->place = place;
 }
 
 bool spat_writer_is_raster(const spat_writer *w)
@@ -56,18 +82,20 @@ bool spat_writer_is_raster(const spat_writer *w)
 
 bool spat_writer_north_first(const spat_writer *w)
 {
-    return w->opts.format == SPAT_FORMAT_ASC;
+    return w->opts.format == SPAT_FORMAT_ASC && !w->opts.job;
 }
 
 static spat_status start(spat_writer *w, const spat_grid *grid, spat_error *err)
 {
     if (w->opts.format == SPAT_FORMAT_AUTO)
-        w->opts.format = format_of(w->opts.path);
+        w->opts.format = spat_format_of(w->opts.path);
+    if (w->opts.format == SPAT_FORMAT_AUTO)
+        w->opts.format = SPAT_FORMAT_CSV;
     if (w->opts.digits == 0)
         w->opts.digits = 10;
     if (w->opts.digits < 1 || w->opts.digits > 17)
         return spat_fail(err, SPAT_EOPTION, "--digits must be from 1 to 17");
-    if (w->opts.layer && !spat_writer_is_raster(w))
+    if (w->opts.layer && !spat_writer_is_raster(w) && !w->opts.job)
         return spat_fail(err, SPAT_EOPTION,
                          "--column picks a raster's layer; give --format asc or gslib");
     spat_status st =
@@ -76,7 +104,11 @@ static spat_status start(spat_writer *w, const spat_grid *grid, spat_error *err)
         w->grid = *grid;
     if (st == SPAT_OK && !(w->spellings = SPAT_NEW(&w->pool, (size_t)w->ctx.threads, spelling)))
         st = spat_no_memory(err);
-    return st == SPAT_OK ? spat_output_open(&w->output, w->opts.path, err) : st;
+    if (st == SPAT_OK)
+        st = spat_output_open(&w->output, w->opts.path, err);
+    if (st == SPAT_OK && w->opts.job)
+        st = spat_shard_begin(&w->shard, &w->output, &w->opts, grid, err);
+    return st;
 }
 
 spat_status spat_writer_open(const spat_write_opts *opts, const spat_grid *grid,
@@ -94,18 +126,6 @@ spat_status spat_writer_open(const spat_write_opts *opts, const spat_grid *grid,
         *out = NULL;
     }
     return st;
-}
-
-spat_status spat_writer_close(spat_writer *w, spat_status status, spat_error *err)
-{
-    if (!w)
-        return status;
-    status = spat_output_close(&w->output, status, err);
-    for (int i = 0; w->spellings && i < w->ctx.threads; i++)
-        free(w->spellings[i].text.data);
-    spat_pool_release(&w->pool);
-    free(w);
-    return status;
 }
 
 /* Quotes whatever a reader could take for syntax, or would trim. */
@@ -162,6 +182,23 @@ static char delimiter_of(const spat_writer *w)
     return w->opts.format == SPAT_FORMAT_TSV ? '\t' : ',';
 }
 
+/* What follows a node's value. */
+static char end_of_node(const spat_writer *w, uint64_t node)
+{
+    return w->opts.format == SPAT_FORMAT_ASC && (node + 1) % w->grid.count[0] ? ' ' : '\n';
+}
+
+static bool put_missing(const spat_writer *w, spat_buffer *out, uint64_t first, uint64_t end)
+{
+    char *to = spat_buffer_reserve(out, end - first, sizeof SPAT_NODATA);
+    for (uint64_t node = first; to && node < end; node++) {
+        to = stpcpy(to, SPAT_NODATA);
+        *to++ = end_of_node(w, node);
+        out->size += sizeof SPAT_NODATA;
+    }
+    return to != NULL;
+}
+
 static void spell_rows(void *job, size_t task, size_t worker)
 {
     const spat_writer *w = job;
@@ -170,13 +207,15 @@ static void spell_rows(void *job, size_t task, size_t worker)
     own->text.size = 0;
     for (size_t row = task * ROWS_PER_TASK; row < spat_min((task + 1) * ROWS_PER_TASK, w->nrows);
          row++) {
-        bool runs_on =
-            w->opts.format == SPAT_FORMAT_ASC && (w->rows_written + row + 1) % w->grid.count[0];
+        uint64_t node = w->nodes ? w->nodes[row] : w->place + row;
+        if (w->nodes && row > 0 && node > w->nodes[row - 1] + 1 &&
+            !put_missing(w, &own->text, w->nodes[row - 1] + 1, node))
+            own->status = SPAT_ENOMEM;
         for (size_t c = 0; c < w->ncolumns && own->status == SPAT_OK; c++) {
             const spat_column *column = &w->columns[c];
             const char *text =
                 column->text ? column->text(column->owner, row, column->index) : NULL;
-            char end = (char)(c + 1 < w->ncolumns ? delimiter : runs_on ? ' ' : '\n');
+            char end = (char)(c + 1 < w->ncolumns ? delimiter : end_of_node(w, node));
             if (!text)
                 own->status = put_number(w, &own->text, column, row, end);
             else if (!put_text(&own->text, text, delimiter, end))
@@ -200,17 +239,18 @@ static void write_spelling(void *job, size_t task, size_t worker)
 static spat_status choose_layer(spat_writer *w, spat_error *err)
 {
     char names[200] = "";
+    const spat_column *chosen = NULL;
     for (const spat_column *column = w->columns; column < w->columns + w->ncolumns; column++) {
         if (!column->is_layer)
             continue;
-        if (!w->opts.layer || strcasecmp(column->name, w->opts.layer) == 0) {
-            w->columns = column;
-            w->ncolumns = 1;
-            return SPAT_OK;
-        }
+        if (w->opts.layer ? strcasecmp(column->name, w->opts.layer) == 0
+                          : !chosen || column->is_main_layer)
+            chosen = column;
         spat_append(names, sizeof names, "%s%s", *names ? ", " : "", column->name);
     }
-    return spat_fail(err, SPAT_EOPTION, "--column must be one of %s", names);
+    w->columns = chosen;
+    w->ncolumns = 1;
+    return chosen ? SPAT_OK : spat_fail(err, SPAT_EOPTION, "--column must be one of %s", names);
 }
 
 static spat_status write_header(spat_writer *w, spat_error *err)
@@ -228,20 +268,74 @@ static spat_status write_header(spat_writer *w, spat_error *err)
     return spat_output_write(&w->output, text->data, text->size, err);
 }
 
-spat_status spat_writer_rows(spat_writer *w, const spat_column *columns, size_t ncolumns,
-                             size_t nrows, spat_error *err)
+static spat_status pass_over_nodes(spat_writer *w, uint64_t end, spat_error *err)
+{
+    spat_buffer *text = &w->spellings->text;
+    spat_status st = SPAT_OK;
+    for (uint64_t next; st == SPAT_OK && w->place < end; w->place = next) {
+        next = spat_min(w->place + SPAT_LONGEST_RUN, end);
+        text->size = 0;
+        st = put_missing(w, text, w->place, next)
+                 ? spat_output_write(&w->output, text->data, text->size, err)
+                 : spat_no_memory(err);
+    }
+    return st;
+}
+
+spat_status spat_writer_block(spat_writer *w, spat_record_kind kind, const spat_column *columns,
+                              size_t ncolumns, size_t nrows, const uint64_t *places,
+                              spat_error *err)
+{
+    if (!w->opts.job)
+        return spat_fail(err, SPAT_EOPTION, "a part of a result can only be written to a shard");
+    if (nrows == 0 && w->started)
+        return SPAT_OK;
+    w->started = true;
+    return spat_shard_put(&w->shard, kind, columns, ncolumns, nrows, places, w->place, err);
+}
+
+spat_status spat_writer_rows_at(spat_writer *w, const spat_column *columns, size_t ncolumns,
+                                size_t nrows, const uint64_t *places, spat_error *err)
 {
     w->columns = columns;
     w->ncolumns = ncolumns;
     w->nrows = nrows;
+    w->nodes = spat_writer_is_raster(w) && nrows ? places : NULL;
     w->err = err;
     w->status = spat_writer_is_raster(w) ? choose_layer(w, err) : SPAT_OK;
+    if (w->status == SPAT_OK && w->opts.job)
+        return spat_writer_block(w, SPAT_RECORD_ROWS, columns, ncolumns, nrows, places, err);
     if (w->status == SPAT_OK && !w->started)
         w->status = write_header(w, err);
     w->started = true;
+    if (w->status == SPAT_OK && w->nodes)
+        w->status = pass_over_nodes(w, w->nodes[0], err);
     if (w->status == SPAT_OK)
         spat_parallel_ordered(&w->ctx, spat_ceil_div(nrows, ROWS_PER_TASK), spell_rows,
                               write_spelling, w);
-    w->rows_written += nrows;
+    w->place = w->nodes ? w->nodes[nrows - 1] + 1 : w->place + nrows;
     return w->status;
+}
+
+spat_status spat_writer_rows(spat_writer *w, const spat_column *columns, size_t ncolumns,
+                             size_t nrows, spat_error *err)
+{
+    return spat_writer_rows_at(w, columns, ncolumns, nrows, NULL, err);
+}
+
+spat_status spat_writer_close(spat_writer *w, spat_status status, spat_error *err)
+{
+    if (!w)
+        return status;
+    if (status == SPAT_OK && w->opts.job)
+        status = spat_shard_end(&w->shard, err);
+    else if (status == SPAT_OK && w->started && spat_writer_is_raster(w))
+        status = pass_over_nodes(w, spat_grid_size(&w->grid), err);
+    free(w->shard.record.data);
+    status = spat_output_close(&w->output, status, err);
+    for (int i = 0; w->spellings && i < w->ctx.threads; i++)
+        free(w->spellings[i].text.data);
+    spat_pool_release(&w->pool);
+    free(w);
+    return status;
 }

@@ -249,5 +249,5 @@ const spat_points *spat_kriger_data(const spat_kriger *k)
 
 spat_status spat_kriger_report(spat_kriger *k, spat_error *err)
 {
-    return spat_tally_report(&k->tally, &k->ctx, err);
+    return spat_tally_report(&k->tally, false, &k->ctx, err);
 }

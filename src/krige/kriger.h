@@ -42,20 +42,28 @@ struct spat_kriger {
 typedef struct {
     spat_kriger *kriger;
     const spat_points *targets;
-    bool leave_out; /* the targets are the data, and none may use itself */
+    bool leave_out;     /* the targets are the data, and none may use itself */
+    const bool *wanted; /* of those; the rest may be passed over */
     double *pred, *var;
     unsigned char *outcomes;
     const size_t *order;   /* in which local kriging takes the targets */
     spat_weights *weights; /* wanted for a job of one target */
 } spat_krige_job;
 
+static inline bool spat_krige_wants(const spat_krige_job *job, size_t target)
+{
+    return !job->wanted || job->wanted[target];
+}
+
 /* A method finishes each target of a job. Running it also counts the outcomes. */
 typedef spat_status (*spat_krige_method)(spat_krige_job *job, spat_error *err);
 spat_status spat_krige_run(spat_krige_job *job, spat_krige_method method, spat_error *err);
 spat_status spat_krige_locally(spat_krige_job *job, spat_error *err);
 
-/* Predicts each datum from the others. var is that of the noise-free value, as for any target. */
-spat_status spat_kriger_leave_out(spat_kriger *kriger, double *pred, double *var, spat_error *err);
+/* Predicts each wanted datum from the others. var is that of the noise-free value, as for any
+ * target. */
+spat_status spat_kriger_leave_out(spat_kriger *kriger, const bool *wanted, double *pred,
+                                  double *var, spat_error *err);
 
 /* The weights at a place, without the datum at position `skip`. They last until the worker's next
  * call. out->pred is of field.value. */

@@ -1,6 +1,7 @@
 /* Each datum predicted from all the others. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/report.h"
 #include "core/threads.h"
@@ -14,6 +15,8 @@ static void invert_block(void *arg, size_t task, size_t worker)
     const spat_krige_job *job = arg;
     spat_kriger *k = job->kriger;
     size_t start = task * DATA_PER_TASK, m = spat_min(DATA_PER_TASK, k->global.n - start);
+    if (!memchr(job->wanted + start, true, m))
+        return;
     double *scratch = spat_krige_scratch(k, &k->workers[worker], k->global.n, m);
     if (!scratch)
         return;
@@ -80,6 +83,8 @@ static void weigh_datum(void *arg, size_t position, size_t worker)
     spat_kriger *k = job->kriger;
     spat_krige_worker *w = &k->workers[worker];
     size_t row = k->search.tree.row[position];
+    if (!job->wanted[row])
+        return;
     spat_place place = spat_place_of(job->targets, row);
     spat_weights weights;
     spat_outcome outcome = spat_krige_weigh(k, w, &place, position, &weights);
@@ -95,10 +100,15 @@ static spat_status by_weights(spat_krige_job *job, spat_error *err)
     return SPAT_OK;
 }
 
-spat_status spat_kriger_leave_out(spat_kriger *k, double *pred, double *var, spat_error *err)
+spat_status spat_kriger_leave_out(spat_kriger *k, const bool *wanted, double *pred, double *var,
+                                  spat_error *err)
 {
-    spat_krige_job job = {
-        .kriger = k, .targets = k->field.data, .leave_out = true, .pred = pred, .var = var};
+    spat_krige_job job = {.kriger = k,
+                          .targets = k->field.data,
+                          .leave_out = true,
+                          .wanted = wanted,
+                          .pred = pred,
+                          .var = var};
     spat_krige_method method = k->polish                   ? by_weights
                                : k->is_local               ? spat_krige_locally
                                : k->field.support.is_block ? by_weights

@@ -149,6 +149,8 @@ static void solve_alone(const spat_krige_job *job, spat_krige_worker *w, size_t 
 static void take_target(const spat_krige_job *job, spat_krige_worker *w, size_t turn)
 {
     size_t target = job->order[turn];
+    if (!spat_krige_wants(job, target))
+        return;
     if (!spat_point_is_complete(job->targets, target)) {
         spat_krige_finish(job, target, NULL, SPAT_NO_SITE, NAN, NAN);
         return;

@@ -72,12 +72,17 @@ static void predict_block(void *arg, size_t task, size_t worker)
         targets[m] = i;
         places[m++] = spat_place_of(job->targets, i);
     }
-    double *scratch = m ? spat_krige_scratch(k, &k->workers[worker], k->global.n, m) : NULL;
+    /* BLAS rounds by a matrix's shape. Given full blocks, a result owes nothing to the other
+     * targets, and so is the same in any shard. */
+    size_t full = job->var && m ? SPAT_TARGET_BLOCK : m;
+    for (size_t t = m; t < full; t++)
+        places[t] = places[0];
+    double *scratch = m ? spat_krige_scratch(k, &k->workers[worker], k->global.n, full) : NULL;
     if (!scratch)
         return;
     double pred[SPAT_TARGET_BLOCK], var[SPAT_TARGET_BLOCK];
     spat_outcome outcomes[SPAT_TARGET_BLOCK];
-    spat_system_predict(&k->global, places, m, scratch, pred, job->var ? var : NULL, outcomes);
+    spat_system_predict(&k->global, places, full, scratch, pred, job->var ? var : NULL, outcomes);
     for (size_t t = 0; t < m; t++)
         spat_krige_finish(job, targets[t], &places[t], outcomes[t], pred[t],
                           job->var ? var[t] : NAN);
@@ -103,6 +108,8 @@ spat_status spat_krige_run(spat_krige_job *job, spat_krige_method method, spat_e
     if (st == SPAT_OK)
         st = spat_krige_worker_status(k, err);
     for (size_t i = 0; st == SPAT_OK && i < job->targets->n; i++) {
+        if (!spat_krige_wants(job, i))
+            continue;
         spat_outcome outcome = job->outcomes[i];
         spat_tally_add(&k->tally, outcome, job->targets, i);
         if ((outcome == SPAT_DOUBTFUL || outcome == SPAT_SINGULAR) && !*k->tally.cause)

@@ -44,7 +44,8 @@ void spat_explain_conditioning(const spat_field *field, const size_t *rows, size
              1e-4 * spat_field_scale(field));
 }
 
-spat_status spat_tally_report(const spat_tally *tally, const spat_context *ctx, spat_error *err)
+spat_status spat_tally_report(const spat_tally *tally, bool is_part, const spat_context *ctx,
+                              spat_error *err)
 {
     static const char *const problems[SPAT_NOUTCOMES] = {
         [SPAT_DOUBTFUL] = "the kriging system is ill-conditioned, so that fewer than 6 digits are "
@@ -58,7 +59,7 @@ spat_status spat_tally_report(const spat_tally *tally, const spat_context *ctx, 
     size_t total = 0;
     for (spat_outcome o = 0; o < SPAT_NOUTCOMES; o++)
         total += counts[o];
-    bool none = spat_tally_predicted(tally) == 0;
+    bool none = !is_part && spat_tally_predicted(tally) == 0;
     spat_outcome fatal = counts[SPAT_SINGULAR] ? SPAT_SINGULAR : SPAT_NO_DRIFT;
 
     spat_status st = SPAT_OK;

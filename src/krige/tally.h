@@ -21,6 +21,8 @@ static inline size_t spat_tally_predicted(const spat_tally *tally)
 void spat_explain_conditioning(const spat_field *field, const size_t *rows, size_t n, char *text,
                                size_t size);
 
-spat_status spat_tally_report(const spat_tally *tally, const spat_context *ctx, spat_error *err);
+/* It fails if no target has a prediction, unless they are only a part of the job's. */
+spat_status spat_tally_report(const spat_tally *tally, bool is_part, const spat_context *ctx,
+                              spat_error *err);
 
 #endif

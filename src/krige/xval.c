@@ -1,4 +1,4 @@
-/* Cross-validation: which data are held out, and the scores. */
+/* Cross-validation: which data are held out. */
 #include "spatial/xval.h"
 
 #include <math.h>
@@ -9,23 +9,26 @@
 #include "geom/points.h"
 #include "krige/kriger.h"
 
-#define NORMAL_975 1.959963984540054
-
 typedef struct {
     const spat_model *model;
     spat_krige_opts krige;
     spat_context ctx;
     spat_tally tally;
-    double error; /* the model's measurement error */
-    spat_xval *out;
+    double error;   /* the model's measurement error */
+    spat_xval *out; /* with all the entries, until the end */
+    spat_shard shard;
+    bool *wanted; /* the shard's */
 } validation;
 
 /* rows NULL: 0 to n - 1. */
-static spat_status allocate(spat_xval *out, const spat_points *pts, const size_t *rows, bool folds,
+static spat_status allocate(validation *v, const spat_points *pts, const size_t *rows, bool folds,
                             spat_error *err)
 {
     spat_pool pool = {0};
+    spat_xval *out = v->out;
     size_t n = out->n = pts->n;
+    v->wanted = SPAT_NEW(&pool, n, bool);
+    out->place = SPAT_RAW(&pool, n, uint64_t);
     out->row = SPAT_RAW(&pool, n, size_t);
     double **columns[] = {&out->observed, &out->pred,   &out->var,
                           &out->residual, &out->zscore, &out->fold};
@@ -37,6 +40,8 @@ static spat_status allocate(spat_xval *out, const spat_points *pts, const size_t
         out->row[i] = rows ? rows[i] : i;
         out->observed[i] = pts->value[i];
     }
+    for (uint64_t end = 0, i = 0; (i = i < end ? i : spat_shard_next(v->shard, i, &end)) < n; i++)
+        v->wanted[i] = true;
     return SPAT_OK;
 }
 
@@ -52,28 +57,48 @@ static spat_status predict(validation *v, const spat_points *data, const spat_po
         spat_append(v->tally.cause, sizeof v->tally.cause, "%s", k->tally.cause);
     k->tally = v->tally;
     st = targets ? spat_kriger_predict(k, targets, pred, var, err)
-                 : spat_kriger_leave_out(k, pred, var, err);
+                 : spat_kriger_leave_out(k, v->wanted, pred, var, err);
     v->tally = k->tally;
     v->error = k->field.cov.error;
     spat_kriger_free(k);
     return st;
 }
 
-/* rows has the fold's m data first. */
-static spat_status predict_fold(validation *v, const spat_points *data, const size_t *rows,
-                                size_t m, const spat_context *ctx, double *results, spat_error *err)
+/* Predicts the m rows of the targets from the data. results has room for 2 m numbers. */
+static spat_status predict_rows(validation *v, const spat_points *data, const spat_points *targets,
+                                const size_t *rows, size_t m, const spat_context *ctx,
+                                double *results, spat_error *err)
 {
-    spat_points held = {0}, rest = {0};
-    spat_status st = spat_points_subset(data, rows, m, &held, err);
+    spat_points held;
+    spat_status st = spat_points_subset(targets, rows, m, &held, err);
     if (st == SPAT_OK)
-        st = spat_points_subset(data, rows + m, data->n - m, &rest, err);
-    if (st == SPAT_OK)
-        st = predict(v, &rest, &held, ctx, results, results + m, err);
+        st = predict(v, data, &held, ctx, results, results + m, err);
     for (size_t i = 0; st == SPAT_OK && i < m; i++) {
         v->out->pred[rows[i]] = results[i];
         v->out->var[rows[i]] = results[m + i];
     }
     spat_points_free(&held);
+    return st;
+}
+
+static spat_status predict_fold(validation *v, const spat_points *data, size_t fold, size_t *rows,
+                                double *results, spat_error *err)
+{
+    size_t nrest = 0, nheld = 0;
+    for (size_t i = 0; i < data->n; i++)
+        if (v->out->fold[i] != (double)fold)
+            rows[nrest++] = i;
+    for (size_t i = 0; i < data->n; i++)
+        if (v->out->fold[i] == (double)fold && v->wanted[i])
+            rows[nrest + nheld++] = i;
+    spat_context ctx = v->ctx;
+    ctx.progress = NULL;
+    if (fold > 1) /* the first has said what there is to say about the data */
+        ctx.note = NULL;
+    spat_points rest = {0};
+    spat_status st = nheld ? spat_points_subset(data, rows, nrest, &rest, err) : SPAT_OK;
+    if (st == SPAT_OK && nheld)
+        st = predict_rows(v, &rest, data, rows + nrest, nheld, &ctx, results, err);
     spat_points_free(&rest);
     return st;
 }
@@ -97,14 +122,7 @@ static spat_status predict_folds(validation *v, const spat_points *data, const s
     if (st == SPAT_OK && folds == n)
         st = predict(v, data, NULL, &v->ctx, v->out->pred, v->out->var, err);
     for (size_t fold = 1; st == SPAT_OK && folds < n && fold <= folds; fold++) {
-        size_t m = n / folds + (fold <= n % folds), held = 0, rest = m;
-        for (size_t i = 0; i < n; i++)
-            rows[fold_of[i] == (double)fold ? held++ : rest++] = i;
-        spat_context ctx = v->ctx;
-        ctx.progress = NULL;
-        if (fold > 1) /* the first has said what there is to say about the data */
-            ctx.note = NULL;
-        st = predict_fold(v, data, rows, m, &ctx, results, err);
+        st = predict_fold(v, data, fold, rows, results, err);
         spat_progress(&v->ctx, (double)fold, (double)folds);
     }
     spat_pool_release(&pool);
@@ -123,7 +141,7 @@ static spat_status predict_own_data(validation *v, const spat_points *data,
                        spat_points_source(data), spat_max(opts->folds, 2),
                        pts->n == 1 ? "is" : "are", pts->n);
     if (st == SPAT_OK)
-        st = allocate(v->out, pts, merged.rows, opts->folds > 0, err);
+        st = allocate(v, pts, merged.rows, opts->folds > 0, err);
     if (st == SPAT_OK)
         st = opts->folds ? predict_folds(v, pts, opts, err)
                          : predict(v, pts, NULL, &v->ctx, v->out->pred, v->out->var, err);
@@ -136,14 +154,42 @@ static spat_status predict_test(validation *v, const spat_points *data, const sp
 {
     spat_status st = spat_points_check(test, err);
     if (st == SPAT_OK)
-        st = allocate(v->out, test, NULL, false, err);
-    return st == SPAT_OK ? predict(v, data, test, &v->ctx, v->out->pred, v->out->var, err) : st;
+        st = allocate(v, test, NULL, false, err);
+    spat_pool pool = {0};
+    size_t *rows = SPAT_RAW(&pool, test->n, size_t), m = 0;
+    double *results = SPAT_RAW(&pool, 2 * test->n, double);
+    if (st == SPAT_OK && pool.failed)
+        st = spat_no_memory(err);
+    for (size_t i = 0; st == SPAT_OK && i < test->n; i++)
+        if (v->wanted[i])
+            rows[m++] = i;
+    if (st == SPAT_OK)
+        st = predict_rows(v, data, test, rows, m, &v->ctx, results, err);
+    spat_pool_release(&pool);
+    return st;
+}
+
+static void keep_wanted(const validation *v)
+{
+    spat_xval *x = v->out;
+    size_t n = 0;
+    for (size_t i = 0; i < x->n; i++) {
+        if (!v->wanted[i])
+            continue;
+        double *const columns[] = {x->observed, x->pred, x->var, x->fold};
+        for (size_t c = 0; c < 4 && columns[c]; c++)
+            columns[c][n] = columns[c][i];
+        x->row[n] = x->row[i];
+        x->place[n++] = i;
+    }
+    x->n = n;
 }
 
 static void standardise(const validation *v)
 {
     spat_xval *x = v->out;
     size_t certain = 0;
+    keep_wanted(v);
     for (size_t i = 0; i < x->n; i++) {
         x->var[i] += v->error;
         x->residual[i] = x->observed[i] - x->pred[i];
@@ -166,14 +212,15 @@ spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
     if (chosen.folds == 1 || (chosen.folds && chosen.test))
         return spat_fail(err, SPAT_EOPTION,
                          "--folds must be at least 2, and does not go with --test");
-    validation v = {.model = model, .ctx = spat_context_resolve(ctx), .out = out};
+    validation v = {
+        .model = model, .ctx = spat_context_resolve(ctx), .out = out, .shard = chosen.shard};
     if (krige_opts)
         v.krige = *krige_opts;
     spat_status st = chosen.test ? predict_test(&v, data, chosen.test, err)
                                  : predict_own_data(&v, data, &chosen, err);
     if (st == SPAT_OK)
-        st = spat_tally_report(&v.tally, &v.ctx, err);
-    if (st == SPAT_OK && spat_tally_predicted(&v.tally) == 0)
+        st = spat_tally_report(&v.tally, chosen.shard.count > 1, &v.ctx, err);
+    if (st == SPAT_OK && spat_tally_predicted(&v.tally) == 0 && chosen.shard.count < 2)
         st = spat_fail(err, SPAT_EINVAL, "no datum has a prediction, so there is nothing to score");
     if (st == SPAT_OK)
         standardise(&v);
@@ -186,43 +233,4 @@ void spat_xval_free(spat_xval *xval)
 {
     spat_pool_free(xval->storage);
     *xval = (spat_xval){0};
-}
-
-/* Of a normal forecast; with no spread it is the absolute error. */
-static double ranked_probability_score(double residual, double spread)
-{
-    if (spread == 0)
-        return fabs(residual);
-    double z = residual / spread;
-    return residual * erf(z / M_SQRT2) + spread * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI);
-}
-
-spat_xval_summary spat_xval_summarise(const spat_xval *x)
-{
-    spat_xval_summary sum = {0};
-    double scored = 0;
-    for (size_t i = 0; i < x->n; i++) {
-        double residual = x->residual[i], spread = sqrt(x->var[i]), z = x->zscore[i];
-        if (isnan(residual))
-            continue;
-        sum.n++;
-        sum.me += residual;
-        sum.mae += fabs(residual);
-        sum.rmse += residual * residual;
-        sum.crps += ranked_probability_score(residual, spread);
-        sum.coverage95 += fabs(residual) <= NORMAL_975 * spread;
-        if (isnan(z))
-            continue;
-        scored++;
-        sum.mean_z += z;
-        sum.rms_z += z * z;
-    }
-    return (spat_xval_summary){.n = sum.n,
-                               .me = sum.me / sum.n,
-                               .mae = sum.mae / sum.n,
-                               .rmse = sqrt(sum.rmse / sum.n),
-                               .mean_z = sum.mean_z / scored,
-                               .rms_z = sqrt(sum.rms_z / scored),
-                               .crps = sum.crps / sum.n,
-                               .coverage95 = sum.coverage95 / sum.n};
 }

@@ -251,7 +251,8 @@ spat_status spat_plan_curve(const spat_plan *plan, const spat_pattern *pattern, 
                             spat_curve *out, spat_error *err)
 {
     spat_pool pool = {0};
-    *out = (spat_curve){.n = plan->nr};
+    *out = (spat_curve){
+        .n = plan->nr, .statistic = plan->opts.statistic, .r_is_listed = plan->opts.nr > 0};
     double **columns[] = {&out->r, &out->value, &out->theo, &out->lo, &out->hi};
     for (size_t c = 0; c < (envelope ? 5U : 3U); c++)
         *columns[c] = SPAT_NEW(&pool, plan->nr, double);

@@ -1,11 +1,10 @@
 /* A pattern's curve, and those of its simulations. */
 #include <math.h>
-#include <string.h>
 
 #include "core/report.h"
 #include "core/threads.h"
 #include "geom/points.h"
-#include "pattern/montecarlo.h"
+#include "pattern/collect.h"
 #include "pattern/null.h"
 
 enum { CURVES_AT_ONCE = 1024 };
@@ -21,8 +20,9 @@ typedef struct {
     const spat_pattern *data;
     const spat_null *null;
     spat_context ctx;
-    size_t done;
-    double *curves; /* of the simulations after those done */
+    const spat_portion *portion;           /* or NULL */
+    size_t count, numbers[CURVES_AT_ONCE]; /* the simulations in hand */
+    double *curves;
     failure *failures;
 } simulation_job;
 
@@ -34,7 +34,7 @@ static void simulate_one(void *arg, size_t task, size_t worker)
         return;
     const spat_context alone = {.threads = 1, .isa = job->ctx.isa};
     spat_pattern pattern;
-    own->simulation = job->done + task + 1;
+    own->simulation = job->numbers[task];
     own->status = spat_null_draw(job->null, job->plan->window, job->data, own->simulation, &pattern,
                                  &own->error);
     if (own->status == SPAT_OK)
@@ -46,15 +46,15 @@ static void simulate_one(void *arg, size_t task, size_t worker)
 static void relay_progress(void *user, double fraction)
 {
     const simulation_job *job = user;
-    double count = (double)spat_min(CURVES_AT_ONCE, job->null->nsim - job->done);
-    spat_progress(&job->ctx, (double)job->done + fraction * count, (double)job->null->nsim);
+    double before = (double)job->numbers[0] - 1, last = (double)job->numbers[job->count - 1];
+    spat_progress(&job->ctx, before + fraction * (last - before), (double)job->null->nsim);
 }
 
-static spat_status simulate_batch(simulation_job *job, size_t count, spat_error *err)
+static spat_status simulate_batch(simulation_job *job, spat_error *err)
 {
     const spat_context relayed = {
         .threads = job->ctx.threads, .progress = relay_progress, .user = job};
-    spat_parallel_tracked(&relayed, count, simulate_one, job);
+    spat_parallel_tracked(&relayed, job->count, simulate_one, job);
     const failure *first = NULL;
     for (const failure *f = job->failures; f < job->failures + job->ctx.threads; f++)
         if (f->status != SPAT_OK && (!first || f->simulation < first->simulation))
@@ -62,34 +62,6 @@ static spat_status simulate_batch(simulation_job *job, size_t count, spat_error 
     return first ? spat_fail(err, first->status, "simulation %zu: %s", first->simulation,
                              first->error.msg)
                  : SPAT_OK;
-}
-
-static spat_status judge(const spat_ensemble *curves, const spat_null *null,
-                         const spat_context *ctx, spat_curve *out, spat_error *err)
-{
-    size_t used = out->n, rank = null->rank     ? null->rank
-                                 : null->global ? spat_max(curves->ncurves / 20, 1)
-                                                : 1;
-    spat_status st = null->global ? spat_global_band(curves, rank, out->lo, out->hi, &used, err)
-                                  : spat_pointwise_envelope(curves, rank, out->lo, out->hi, err);
-    if (st == SPAT_OK && null->test)
-        st = spat_global_tests(curves, out->tests, &used, err);
-    if (st == SPAT_OK && used + (out->r[0] == 0) < out->n)
-        spat_note(
-            ctx, SPAT_WARNING,
-            "only %zu of the %zu values of r are used: at the others some curve is not defined",
-            used, out->n);
-    return st;
-}
-
-/* The plain extremes need no memory of the curves. */
-static void widen(spat_curve *out, const double *curves, size_t count)
-{
-    for (const double *curve = curves; curve < curves + count * out->n; curve += out->n)
-        for (size_t k = 0; k < out->n; k++) {
-            out->lo[k] = curve[k] < out->lo[k] || isnan(out->lo[k]) ? curve[k] : out->lo[k];
-            out->hi[k] = curve[k] > out->hi[k] || isnan(out->hi[k]) ? curve[k] : out->hi[k];
-        }
 }
 
 static size_t count_empty(const double *curves, size_t count, size_t n)
@@ -104,39 +76,44 @@ static size_t count_empty(const double *curves, size_t count, size_t n)
     return empty;
 }
 
+/* Takes the next simulations after number `done`. False if there are none. */
+static bool next_batch(simulation_job *job, size_t done)
+{
+    const spat_portion *portion = job->portion ? job->portion : &(spat_portion){0};
+    uint64_t base = portion->first_place, item = base + done + 1, end = item;
+    for (job->count = 0; job->count < CURVES_AT_ONCE; item++) {
+        item = item < end ? item : spat_shard_next(portion->shard, item, &end);
+        if (item - base > job->null->nsim)
+            break;
+        job->numbers[job->count++] = item - base;
+    }
+    return job->count > 0;
+}
+
 static spat_status simulate(simulation_job *job, spat_pool *pool, spat_curve *out, spat_error *err)
 {
-    const spat_null *null = job->null;
-    bool keep = null->test || null->global || null->rank > 1;
-    size_t n = out->n, held = 1 + (keep ? null->nsim : spat_min(null->nsim, CURVES_AT_ONCE)),
-           empty = 0;
-    spat_status st =
-        spat_memory_check((1.0 + null->test) * (double)held * (double)n * sizeof(double),
-                          "keeping the simulated curves", "use fewer --steps", err);
-    if (st != SPAT_OK)
-        return st;
-    double *curves = SPAT_RAW(pool, held * n, double);
+    size_t n = out->n;
+    job->curves = SPAT_RAW(pool, spat_min(job->null->nsim, CURVES_AT_ONCE) * n, double);
     job->failures = SPAT_NEW(pool, (size_t)job->ctx.threads, failure);
-    if (pool->failed)
-        return spat_no_memory(err);
-    memcpy(curves, out->value, n * sizeof *curves);
-    for (size_t k = 0; k < n; k++)
-        out->lo[k] = out->hi[k] = NAN;
-
-    for (; job->done < null->nsim; job->done += CURVES_AT_ONCE) {
-        size_t count = spat_min(CURVES_AT_ONCE, null->nsim - job->done);
-        job->curves = curves + (1 + (keep ? job->done : 0)) * n;
-        if ((st = simulate_batch(job, count, err)) != SPAT_OK)
-            return st;
-        widen(out, job->curves, count);
-        empty += count_empty(job->curves, count, n);
+    spat_collector collector = {0};
+    spat_status st = pool->failed   ? spat_no_memory(err)
+                     : job->portion ? SPAT_OK
+                                    : spat_collector_init(&collector, job->null, out, err);
+    for (size_t done = 0; st == SPAT_OK && next_batch(job, done);
+         done = job->numbers[job->count - 1]) {
+        if ((st = simulate_batch(job, err)) != SPAT_OK)
+            break;
+        const spat_batch batch = {job->count, count_empty(job->curves, job->count, n), job->count,
+                                  job->curves};
+        if (job->portion)
+            st = spat_send_batch(job->portion, job->null, n, job->numbers, batch, err);
+        else
+            spat_collector_add(&collector, batch);
     }
-    if (empty)
-        spat_note(&job->ctx, SPAT_WARNING,
-                  "%zu of the %zu simulations have too few points for a curve", empty, null->nsim);
-    return keep ? judge(&(spat_ensemble){n, held, curves, out->r[n - 1] - out->r[0]}, null,
-                        &job->ctx, out, err)
-                : SPAT_OK;
+    if (st == SPAT_OK && !job->portion)
+        st = spat_collector_finish(&collector, &job->ctx, err);
+    spat_pool_release(&collector.pool);
+    return st;
 }
 
 /* Cressie (1993), section 8.4.3: at the 5% level, L stays within 1.42 sqrt(area) / n of r. */
@@ -175,37 +152,63 @@ static void explain_gaps(const spat_plan *plan, const spat_pattern *pattern,
                       : "a pair's edge weight is infinite");
 }
 
-spat_status spat_pattern_summarise(const spat_pattern *pattern, const spat_window *window,
-                                   const spat_pattern_opts *opts, const spat_null *null,
-                                   const spat_context *ctx, spat_curve *out, spat_error *err)
+static spat_status summarise_data(const simulation_job *job, spat_curve *out, spat_error *err)
+{
+    const spat_context *ctx = &job->ctx;
+    spat_status st = spat_plan_evaluate(job->plan, job->data, ctx, out->value, err);
+    if (st != SPAT_OK)
+        return st;
+    if (spat_plan_has_enough(job->plan, job->data))
+        explain_gaps(job->plan, job->data, ctx, out);
+    else
+        spat_note(ctx, SPAT_WARNING, "%s: a pattern has too few points, so its curve is NA",
+                  spat_points_source(&job->data->pts));
+    if (job->null->global && !job->null->nsim)
+        approximate_band(job->plan, job->data, ctx, out);
+    return job->portion ? spat_send_curve(job->portion, job->null, out, err) : SPAT_OK;
+}
+
+static spat_status summarise(const spat_pattern *pattern, const spat_window *window,
+                             const spat_pattern_opts *opts, const spat_null *null,
+                             const spat_portion *portion, const spat_context *ctx, spat_curve *out,
+                             spat_error *err)
 {
     *out = (spat_curve){0};
     const spat_null chosen = null ? *null : (spat_null){0};
     spat_plan plan;
+    simulation_job job = {.plan = &plan,
+                          .data = pattern,
+                          .null = &chosen,
+                          .ctx = spat_context_resolve(ctx),
+                          .portion = portion};
     spat_status st = spat_plan_init(&plan, pattern, window, opts, ctx, err);
     if (st == SPAT_OK)
         st = spat_null_check(&chosen, &plan, pattern, err);
     if (st == SPAT_OK)
         st = spat_plan_curve(&plan, pattern, chosen.nsim || chosen.global, out, err);
-    bool enough = st == SPAT_OK && spat_plan_has_enough(&plan, pattern);
-    if (st == SPAT_OK)
-        st = spat_plan_evaluate(&plan, pattern, ctx, out->value, err);
-    if (st == SPAT_OK && enough)
-        explain_gaps(&plan, pattern, ctx, out);
-    else if (st == SPAT_OK && chosen.nsim)
+    if (st == SPAT_OK && chosen.nsim && !spat_plan_has_enough(&plan, pattern))
         st = spat_too_few_points(pattern, err);
-    else if (st == SPAT_OK)
-        spat_note(ctx, SPAT_WARNING, "%s: a pattern has too few points, so its curve is NA",
-                  spat_points_source(&pattern->pts));
-
-    simulation_job job = {
-        .plan = &plan, .data = pattern, .null = &chosen, .ctx = spat_context_resolve(ctx)};
+    if (st == SPAT_OK && (!portion || spat_shard_owns(portion->shard, portion->first_place)))
+        st = summarise_data(&job, out, err);
     if (st == SPAT_OK && chosen.nsim)
         st = simulate(&job, &plan.pool, out, err);
-    else if (st == SPAT_OK && chosen.global)
-        approximate_band(&plan, pattern, ctx, out);
-    if (st != SPAT_OK)
+    if (st != SPAT_OK || portion)
         spat_curve_free(out);
     spat_pool_release(&plan.pool);
     return st;
+}
+
+spat_status spat_pattern_summarise(const spat_pattern *pattern, const spat_window *window,
+                                   const spat_pattern_opts *opts, const spat_null *null,
+                                   const spat_context *ctx, spat_curve *out, spat_error *err)
+{
+    return summarise(pattern, window, opts, null, NULL, ctx, out, err);
+}
+
+spat_status spat_pattern_portion(const spat_pattern *pattern, const spat_window *window,
+                                 const spat_pattern_opts *opts, const spat_null *null,
+                                 const spat_portion *portion, const spat_context *ctx,
+                                 spat_error *err)
+{
+    return summarise(pattern, window, opts, null, portion, ctx, &(spat_curve){0}, err);
 }

@@ -198,6 +198,7 @@ spat_status spat_simulate(const spat_simulator *s, uint64_t seed, uint64_t repli
 }
 
 typedef struct {
+    uint64_t replicate;
     spat_points pts;
     spat_status status;
     spat_error error;
@@ -205,7 +206,7 @@ typedef struct {
 
 typedef struct {
     const spat_simulator *simulator;
-    uint64_t seed, first;
+    uint64_t seed;
     outcome *outcomes;
 } batch;
 
@@ -214,7 +215,7 @@ static void simulate_one(void *job, size_t task, size_t worker)
     (void)worker;
     const batch *b = job;
     outcome *own = &b->outcomes[task];
-    own->status = spat_simulate(b->simulator, b->seed, b->first + task, &own->pts, &own->error);
+    own->status = spat_simulate(b->simulator, b->seed, own->replicate, &own->pts, &own->error);
 }
 
 /* Enough to keep the threads busy, and no more than the memory holds. */
@@ -227,24 +228,28 @@ static size_t batch_size(const spat_simulator *s, size_t workers)
     return size;
 }
 
-spat_status spat_simulate_each(const spat_simulator *s, uint64_t seed, uint64_t first, size_t count,
-                               const spat_context *ctx, spat_pattern_sink sink, void *user,
-                               spat_error *err)
+spat_status spat_simulate_each(const spat_simulator *s, uint64_t seed, size_t count,
+                               spat_shard shard, const spat_context *ctx, spat_pattern_sink sink,
+                               void *user, spat_error *err)
 {
     size_t size = batch_size(s, spat_workers(ctx, count));
-    batch b = {s, seed, first, calloc(size, sizeof(outcome))};
+    batch b = {s, seed, calloc(size, sizeof(outcome))};
     spat_status st = b.outcomes ? SPAT_OK : spat_no_memory(err);
-    for (size_t done = 0; st == SPAT_OK && done < count; done += size, b.first += size) {
-        size_t n = spat_min(size, count - done);
+    for (uint64_t end, item = spat_shard_next(shard, 0, &end); st == SPAT_OK && item < count;) {
+        size_t n = 0;
+        while (n < size && item < count) {
+            b.outcomes[n++].replicate = ++item;
+            item = item < end ? item : spat_shard_next(shard, item, &end);
+        }
         spat_parallel(ctx, n, simulate_one, &b);
         for (size_t i = 0; i < n; i++) {
             outcome *own = &b.outcomes[i];
             if (st == SPAT_OK)
-                st = own->status == SPAT_OK ? sink(user, b.first + i, &own->pts, err)
+                st = own->status == SPAT_OK ? sink(user, own->replicate, &own->pts, err)
                                             : spat_fail(err, own->status, "%s", own->error.msg);
             spat_points_free(&own->pts);
         }
-        spat_progress(ctx, (double)(done + n), (double)count);
+        spat_progress(ctx, (double)item, (double)count);
     }
     free(b.outcomes);
     return st;

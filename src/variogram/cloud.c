@@ -13,6 +13,8 @@ typedef struct {
     size_t row, point; /* whose later partners are being listed, and its place in its tile */
     spat_cloud_pair *pairs;
     size_t n;
+    spat_shard shard;
+    uint64_t first_place; /* of the direction */
 } cloud;
 
 static void add_partners(void *user, size_t tile, size_t other)
@@ -41,7 +43,8 @@ static void add_partners(void *user, size_t tile, size_t other)
             sqrt(fabs(difference)),
             c->direction->azimuth,
             c->direction->dip,
-            {(double)spat_points_line(s->pts, c->row), (double)spat_points_line(s->pts, rows[j])}};
+            {(double)spat_points_line(s->pts, c->row), (double)spat_points_line(s->pts, rows[j])},
+            c->first_place + c->row};
     }
 }
 
@@ -60,31 +63,35 @@ static spat_status list_direction(cloud *c, const size_t *slots, spat_cloud_sink
     const spat_vgram_setup *s = c->setup;
     spat_pair_walk walk = spat_vgram_walk(c->direction, add_partners, c);
     spat_status st = SPAT_OK;
-    for (c->row = 0; st == SPAT_OK && c->row < s->pts->n; c->row++) {
+    for (uint64_t place = c->first_place, end = place; st == SPAT_OK; place++) {
+        if (place == end)
+            place = spat_shard_next(c->shard, place, &end);
+        if ((c->row = place - c->first_place) >= s->pts->n)
+            break;
         size_t before = c->n, slot = slots[c->row];
         if (slot) {
             c->point = (slot - 1) % SPAT_TILE;
             spat_walk_around(s->tiling, (slot - 1) / SPAT_TILE, c->point, &walk);
             qsort(c->pairs + before, c->n - before, sizeof *c->pairs, by_second_line);
         }
-        if (c->n >= BATCH || c->row + 1 == s->pts->n) {
+        if (c->n >= BATCH || c->row + 1 == s->pts->n || place + 1 == end) {
             st = sink(user, c->pairs, c->n, err);
             c->n = 0;
-            spat_progress(&s->ctx,
-                          (double)((size_t)(c->direction - s->directions) * s->pts->n + c->row),
-                          (double)(s->ndirections * s->pts->n));
+            spat_progress(&s->ctx, (double)place, (double)(s->ndirections * s->pts->n));
         }
     }
     return st;
 }
 
-static spat_status list_pairs(spat_vgram_setup *s, spat_cloud_sink sink, void *user,
-                              spat_error *err)
+static spat_status list_pairs(spat_vgram_setup *s, spat_shard shard, spat_cloud_sink sink,
+                              void *user, spat_error *err)
 {
     if (s->opts.estimator == SPAT_VGRAM_SLOPE || s->opts.boxes)
         return spat_fail(err, SPAT_EOPTION,
                          "--cloud goes with neither --estimator slope nor --boxes");
-    cloud c = {.setup = s, .pairs = SPAT_RAW(&s->pool, BATCH + s->pts->n, spat_cloud_pair)};
+    cloud c = {.setup = s,
+               .shard = shard,
+               .pairs = SPAT_RAW(&s->pool, BATCH + s->pts->n, spat_cloud_pair)};
     size_t *slots = SPAT_NEW(&s->pool, s->pts->n, size_t);
     if (s->pool.failed)
         return spat_no_memory(err);
@@ -95,8 +102,21 @@ static spat_status list_pairs(spat_vgram_setup *s, spat_cloud_sink sink, void *u
     spat_status st = SPAT_OK;
     for (size_t d = 0; st == SPAT_OK && d < s->ndirections; d++) {
         c.direction = &s->directions[d];
+        c.first_place = d * s->pts->n;
         st = list_direction(&c, slots, sink, user, err);
     }
+    return st;
+}
+
+spat_status spat_vgram_cloud_shard(const spat_points *pts, const spat_vgram_opts *opts,
+                                   spat_shard shard, const spat_context *ctx, spat_cloud_sink sink,
+                                   void *user, spat_error *err)
+{
+    spat_vgram_setup s;
+    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
+    if (st == SPAT_OK)
+        st = list_pairs(&s, shard, sink, user, err);
+    spat_pool_release(&s.pool);
     return st;
 }
 
@@ -104,10 +124,5 @@ spat_status spat_vgram_cloud(const spat_points *pts, const spat_vgram_opts *opts
                              const spat_context *ctx, spat_cloud_sink sink, void *user,
                              spat_error *err)
 {
-    spat_vgram_setup s;
-    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
-    if (st == SPAT_OK)
-        st = list_pairs(&s, sink, user, err);
-    spat_pool_release(&s.pool);
-    return st;
+    return spat_vgram_cloud_shard(pts, opts, (spat_shard){0}, ctx, sink, user, err);
 }

@@ -29,47 +29,98 @@ static void add_by_class(const void *kernels, const spat_pair_rule *rule, const 
     ((const spat_kernels *)kernels)->pair_sums(rule, a, b, sums);
 }
 
+spat_status spat_vgram_fill_classes(const spat_vgram_setup *s, const spat_pair_totals *totals,
+                                    spat_vgram *out, spat_error *err)
+{
+    size_t n = s->ndirections * s->nclasses;
+    if (!(out->lags = calloc(n, sizeof *out->lags)))
+        return spat_no_memory(err);
+    for (; out->n < n; out->n++)
+        out->lags[out->n] = spat_vgram_lag(s, &s->directions[out->n / s->nclasses], totals[out->n]);
+    return SPAT_OK;
+}
+
+spat_status spat_vgram_drop_empty(spat_vgram *vg, const spat_points *pts, double cutoff,
+                                  spat_error *err)
+{
+    size_t n = vg->n;
+    vg->n = 0;
+    for (size_t i = 0; i < n; i++)
+        if (vg->lags[i].np > 0)
+            vg->lags[vg->n++] = vg->lags[i];
+    return vg->n ? SPAT_OK
+                 : spat_fail(err, SPAT_EINVAL,
+                             "%s: no pair%s lies within the cutoff %g%s; raise --cutoff",
+                             pts ? spat_points_source(pts) : "the shards",
+                             pts && pts->group ? " of one group" : "", cutoff,
+                             vg->has_azimuth ? " in those directions" : "");
+}
+
+static spat_status by_class(spat_vgram_setup *s, spat_vgram *out, spat_error *err)
+{
+    const spat_summation how = {s->nclasses, s->kernels->lanes,
+                                s->directions->rule.limits2[s->nclasses], add_by_class, s->kernels};
+    bool has_quantiles = s->opts.estimator == SPAT_VGRAM_MEDIAN || s->opts.boxes;
+    if (s->opts.estimator == SPAT_VGRAM_SLOPE)
+        return spat_vgram_slope(s, out, err);
+    if (s->portion && !has_quantiles)
+        return spat_vgram_sum(s, &how, NULL, err);
+    spat_pair_totals *totals = NULL;
+    spat_status st = spat_vgram_sum(s, &how, &totals, err);
+    if (st == SPAT_OK)
+        st = spat_vgram_fill_classes(s, totals, out, err);
+    return st == SPAT_OK && has_quantiles ? spat_vgram_quantiles(s, out->lags, err) : st;
+}
+
 static spat_status estimate(spat_vgram_setup *s, spat_vgram *out, spat_error *err)
 {
-    spat_summation how = {s->nclasses, s->kernels->lanes, s->directions->rule.limits2[s->nclasses],
-                          add_by_class, s->kernels};
-    size_t n = s->ndirections * s->nclasses;
-    const spat_pair_totals *totals = spat_vgram_sum(s, &how);
-    out->lags = calloc(n, sizeof *out->lags);
-    if (!totals || !out->lags)
-        return spat_no_memory(err);
-    for (size_t i = 0; i < n; i++)
-        out->lags[i] = spat_vgram_lag(s, &s->directions[i / s->nclasses], totals[i]);
+    spat_status st = s->portion ? spat_vgram_send_plan(s, out, s->nclasses, err) : SPAT_OK;
+    if (st != SPAT_OK || (st = by_class(s, out, err)) != SPAT_OK)
+        return st;
+    return s->portion ? spat_vgram_send_lags(s, out->lags, out->n, err)
+                      : spat_vgram_drop_empty(out, s->pts, s->breaks[s->nclasses - 1], err);
+}
 
-    spat_status st = SPAT_OK;
-    if (s->opts.estimator == SPAT_VGRAM_MEDIAN || s->opts.boxes)
-        st = spat_vgram_quantiles(s, out->lags, err);
-    for (size_t i = 0; i < n; i++)
-        if (out->lags[i].np > 0)
-            out->lags[out->n++] = out->lags[i];
+static spat_status compute(const spat_points *pts, const spat_vgram_opts *opts, bool as_map,
+                           const spat_portion *portion, const spat_context *ctx, spat_vgram *out,
+                           spat_error *err)
+{
+    spat_vgram_setup s;
+    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
+    s.portion = portion;
+    *out = (spat_vgram){.has_azimuth = s.opts.nazimuths || s.opts.ndips,
+                        .has_dip = s.opts.ndips > 0,
+                        .has_boxes = s.opts.boxes,
+                        .is_covariogram = s.opts.covariogram,
+                        .variance = s.variance};
+    if (st == SPAT_OK)
+        st = (as_map ? spat_vgram_by_cell : estimate)(&s, out, err);
+    if (st != SPAT_OK || portion)
+        spat_vgram_free(out);
+    spat_pool_release(&s.pool);
     return st;
 }
 
 spat_status spat_vgram_compute(const spat_points *pts, const spat_vgram_opts *opts,
                                const spat_context *ctx, spat_vgram *out, spat_error *err)
 {
-    spat_vgram_setup s;
-    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
-    *out = (spat_vgram){.has_azimuth = s.opts.nazimuths || s.opts.ndips,
-                        .has_dip = s.opts.ndips > 0,
-                        .variance = s.variance};
-    if (st == SPAT_OK)
-        st = s.opts.estimator == SPAT_VGRAM_SLOPE ? spat_vgram_slope(&s, out, err)
-                                                  : estimate(&s, out, err);
-    if (st == SPAT_OK && out->n == 0)
-        st =
-            spat_fail(err, SPAT_EINVAL, "%s: no pair%s lies within the cutoff %g%s; raise --cutoff",
-                      spat_points_source(pts), pts->group ? " of one group" : "",
-                      s.breaks[s.nclasses - 1], out->has_azimuth ? " in those directions" : "");
-    if (st != SPAT_OK)
-        spat_vgram_free(out);
-    spat_pool_release(&s.pool);
+    return compute(pts, opts, false, NULL, ctx, out, err);
+}
+
+spat_status spat_vgram_map(const spat_points *pts, const spat_vgram_opts *opts,
+                           const spat_context *ctx, spat_grid *cells, spat_vgram *out,
+                           spat_error *err)
+{
+    spat_status st = compute(pts, opts, true, NULL, ctx, out, err);
+    *cells = out->cells;
     return st;
+}
+
+spat_status spat_vgram_portion(const spat_points *pts, const spat_vgram_opts *opts, bool as_map,
+                               const spat_portion *portion, const spat_context *ctx,
+                               spat_error *err)
+{
+    return compute(pts, opts, as_map, portion, ctx, &(spat_vgram){0}, err);
 }
 
 void spat_vgram_free(spat_vgram *vgram)

@@ -6,8 +6,6 @@
 #include "geom/metric.h"
 #include "variogram/setup.h"
 
-#define MAX_CELLS 4e6
-
 typedef struct {
     const spat_kernels *kernels;
     int dim;
@@ -57,11 +55,11 @@ static spat_status lay_out(const spat_vgram_setup *s, map_shape *shape, spat_gri
                          "--azimuth, --dip and --boxes");
     int dim = s->pts->dim;
     double width = s->breaks[0], half = floor(s->breaks[s->nclasses - 1] / width + 1e-9);
-    if (pow(2 * half + 1, dim) > MAX_CELLS)
+    if (pow(2 * half + 1, dim) > SPAT_MAX_MAP_CELLS)
         return spat_fail(err, SPAT_EOPTION,
                          "the map has %.3g cells, and the limit is %.0e; use "
                          "fewer --lags",
-                         pow(2 * half + 1, dim), MAX_CELLS);
+                         pow(2 * half + 1, dim), SPAT_MAX_MAP_CELLS);
     double corner =
         spat_chord(s->pts->sphere_radius, sqrt(dim) * (half + 0.51) * width) + 2 * s->slack;
     *shape =
@@ -75,16 +73,12 @@ static spat_status lay_out(const spat_vgram_setup *s, map_shape *shape, spat_gri
     return SPAT_OK;
 }
 
-static spat_status fill_map(spat_vgram_setup *s, const map_shape *shape, size_t n, spat_vgram *out,
-                            spat_error *err)
+spat_status spat_vgram_fill_map(const spat_vgram_setup *s, const spat_pair_totals *totals,
+                                spat_vgram *out, spat_error *err)
 {
-    const spat_pair_totals *totals =
-        spat_vgram_sum(s, &(spat_summation){n, 1, shape->upper2, add_by_cell, shape});
-    *out = (spat_vgram){n, calloc(n, sizeof *out->lags), .variance = s->variance};
-    if (!totals || !out->lags) {
-        spat_vgram_free(out);
+    size_t n = out->n = spat_grid_size(&out->cells);
+    if (!(out->lags = calloc(n, sizeof *out->lags)))
         return spat_no_memory(err);
-    }
     for (size_t cell = 0; cell < n; cell++) { /* a pair belongs to both h and -h */
         spat_pair_totals both = totals[cell], mirror = totals[n - 1 - cell];
         if (cell != n / 2)
@@ -95,18 +89,17 @@ static spat_status fill_map(spat_vgram_setup *s, const map_shape *shape, size_t 
     return SPAT_OK;
 }
 
-spat_status spat_vgram_map(const spat_points *pts, const spat_vgram_opts *opts,
-                           const spat_context *ctx, spat_grid *cells, spat_vgram *out,
-                           spat_error *err)
+spat_status spat_vgram_by_cell(spat_vgram_setup *s, spat_vgram *out, spat_error *err)
 {
-    *out = (spat_vgram){0};
-    spat_vgram_setup s;
     map_shape shape;
-    spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
+    spat_status st = lay_out(s, &shape, &out->cells, err);
+    if (st != SPAT_OK)
+        return st;
+    const spat_summation how = {spat_grid_size(&out->cells), 1, shape.upper2, add_by_cell, &shape};
+    spat_pair_totals *totals = NULL;
+    if (s->portion)
+        st = spat_vgram_send_plan(s, out, how.nslots, err);
     if (st == SPAT_OK)
-        st = lay_out(&s, &shape, cells, err);
-    if (st == SPAT_OK)
-        st = fill_map(&s, &shape, spat_grid_size(cells), out, err);
-    spat_pool_release(&s.pool);
-    return st;
+        st = spat_vgram_sum(s, &how, s->portion ? NULL : &totals, err);
+    return st == SPAT_OK && totals ? spat_vgram_fill_map(s, totals, out, err) : st;
 }

@@ -35,7 +35,7 @@ static void summarise_class(void *arg, size_t task, size_t worker)
     const quantile_job *job = arg;
     const spat_vgram_setup *s = job->setup;
     spat_lag *lag = &job->lags[task];
-    if (lag->np == 0)
+    if (lag->np == 0 || (s->portion && !spat_shard_owns(s->portion->shard, task)))
         return;
     const spat_direction *direction = &s->directions[task / s->nclasses];
     collection c = {s, &direction->rule, direction->rule.limits2 + task % s->nclasses,

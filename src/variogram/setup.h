@@ -27,6 +27,7 @@ typedef struct {
     const double *value; /* after any drift or centre is taken off */
     double variance;     /* about that centre, for a covariogram */
     spat_tiling *tiling;
+    const spat_portion *portion; /* NULL for the whole job */
 } spat_vgram_setup;
 
 /* Release setup->pool afterwards, whatever the outcome. */
@@ -51,9 +52,30 @@ typedef struct {
     const void *user;
 } spat_summation;
 
-/* Sums over all pairs, in parallel and in a fixed order: nslots totals for each direction. The
- * setup's pool owns them. NULL if memory ran out. */
-spat_pair_totals *spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *how);
+/* Sums over all pairs, in parallel and in a fixed order: nslots totals for each direction, which
+ * the setup's pool owns. With totals NULL, it sends those of the portion's parts instead. */
+spat_status spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *how,
+                           spat_pair_totals **totals, spat_error *err);
+void spat_add_totals(spat_pair_totals *totals, const double *more, size_t nslots);
+
+/* From the totals to out->lags; and then, for classes, without the empty ones. pts may be NULL. */
+spat_status spat_vgram_fill_classes(const spat_vgram_setup *setup, const spat_pair_totals *totals,
+                                    spat_vgram *out, spat_error *err);
+spat_status spat_vgram_fill_map(const spat_vgram_setup *setup, const spat_pair_totals *totals,
+                                spat_vgram *out, spat_error *err);
+spat_status spat_vgram_drop_empty(spat_vgram *vgram, const spat_points *pts, double cutoff,
+                                  spat_error *err);
+
+/* The map, or the portion's part of it. */
+spat_status spat_vgram_by_cell(spat_vgram_setup *setup, spat_vgram *out, spat_error *err);
+
+/* The first number of what a portion sends. Totals go on with their direction. */
+enum { SPAT_SENT_PLAN, SPAT_SENT_TOTALS, SPAT_SENT_LAG };
+spat_status spat_vgram_send_plan(const spat_vgram_setup *setup, const spat_vgram *form,
+                                 size_t nslots, spat_error *err);
+/* Those of the lags that are the portion's own. */
+spat_status spat_vgram_send_lags(const spat_vgram_setup *setup, const spat_lag *lags, size_t n,
+                                 spat_error *err);
 
 /* The estimate from a class's totals; NaN but for np if it is empty. */
 spat_lag spat_vgram_lag(const spat_vgram_setup *setup, const spat_direction *direction,
@@ -62,7 +84,8 @@ spat_lag spat_vgram_lag(const spat_vgram_setup *setup, const spat_direction *dir
 /* Eq. 2.4.12, from the mean or median of np root differences. */
 double spat_robust_gamma(double root, double np);
 
-/* Completes the median estimate and the boxes of nclasses lags for each direction. */
+/* Completes the median estimate and the boxes of nclasses lags for each direction, or of those
+ * that are the portion's. */
 spat_status spat_vgram_quantiles(const spat_vgram_setup *setup, spat_lag *lags, spat_error *err);
 
 /* The slope estimator, which has its own lags. */

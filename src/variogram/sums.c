@@ -1,18 +1,24 @@
 /* Sums over all pairs. The tiles are dealt out into a fixed number of parts, and the parts' sums
- * are added in order, so the totals do not depend on the threads. */
+ * are added in order, so the totals depend on neither the threads nor the shards. */
 #include <string.h>
 
+#include "core/report.h"
 #include "core/threads.h"
 #include "variogram/setup.h"
 
-enum { MOST_PARTS = 128, TILES_PER_PART = 8 };
+/* Many parts let a thousand shards share the work, but each part's totals cost time and space. */
+enum { FEWEST_PARTS = 16, MOST_PARTS = 8192, MOST_TOTALS = 1 << 20, TILES_PER_PART = 4 };
 
 typedef struct {
     const spat_vgram_setup *setup;
     const spat_summation *how;
     size_t nparts, stride;
-    double *sums; /* stride numbers for each worker */
+    size_t *parts; /* of each task; those of a direction follow those of the one before */
+    double *sums;  /* stride numbers for each worker */
+    double *sent;  /* one part's totals, after two numbers */
     spat_pair_totals *totals;
+    spat_status status;
+    spat_error *err;
 } summing;
 
 typedef struct {
@@ -32,45 +38,74 @@ static void add_tiles(void *user, size_t tile, size_t other)
 static void sum_part(void *arg, size_t task, size_t worker)
 {
     const summing *job = arg;
-    const spat_direction *direction = &job->setup->directions[task / job->nparts];
+    const spat_direction *direction = &job->setup->directions[job->parts[task] / job->nparts];
     part p = {job, &direction->rule, job->sums + worker * job->stride};
     memset(p.sums, 0, job->stride * sizeof *p.sums);
     spat_pair_walk walk = spat_vgram_walk(direction, add_tiles, &p);
     walk.upper2 = job->how->upper2;
-    /* Early tiles have the most partners, so taking every nparts-th evens out the parts. */
-    for (size_t tile = task % job->nparts; tile < spat_tiling_size(job->setup->tiling);
-         tile += job->nparts)
+    /* Early tiles have the most partners, so dealing them to and fro evens out the parts. */
+    size_t own = job->parts[task] % job->nparts, ntiles = spat_tiling_size(job->setup->tiling);
+    for (size_t round = 0, tile = own; tile < ntiles;) {
         spat_walk_pairs(job->setup->tiling, tile, &walk);
+        round++;
+        tile = round * job->nparts + (round % 2 ? job->nparts - 1 - own : own);
+    }
+}
+
+void spat_add_totals(spat_pair_totals *totals, const double *more, size_t nslots)
+{
+    for (size_t slot = 0; slot < nslots; slot++, more += 3) {
+        totals[slot].count += more[0];
+        totals[slot].dist += more[1];
+        totals[slot].statistic += more[2];
+    }
 }
 
 static void merge_part(void *arg, size_t task, size_t worker)
 {
-    const summing *job = arg;
-    size_t lanes = job->how->lanes;
+    summing *job = arg;
+    size_t lanes = job->how->lanes, nslots = job->how->nslots;
+    size_t direction = job->parts[task] / job->nparts;
     const double *sums = job->sums + worker * job->stride;
-    spat_pair_totals *totals = job->totals + task / job->nparts * job->how->nslots;
-    for (size_t slot = 0; slot < job->how->nslots; slot++, sums += 3 * lanes) {
-        spat_pair_totals own = {0};
-        for (size_t lane = 0; lane < lanes; lane++) {
-            own.count += sums[lane];
-            own.dist += sums[lanes + lane];
-            own.statistic += sums[2 * lanes + lane];
-        }
-        totals[slot].count += own.count;
-        totals[slot].dist += own.dist;
-        totals[slot].statistic += own.statistic;
+    double *own = job->sent + 2;
+    for (size_t i = 0; i < 3 * nslots; i++) {
+        own[i] = 0;
+        for (size_t lane = 0; lane < lanes; lane++)
+            own[i] += sums[i * lanes + lane];
     }
+    const spat_portion *portion = job->setup->portion;
+    job->sent[0] = SPAT_SENT_TOTALS;
+    job->sent[1] = (double)direction;
+    if (job->totals)
+        spat_add_totals(job->totals + direction * nslots, own, nslots);
+    else if (job->status == SPAT_OK)
+        job->status =
+            portion->sink(portion->user, 1 + job->parts[task], job->sent, 2 + 3 * nslots, job->err);
 }
 
-spat_pair_totals *spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *how)
+spat_status spat_vgram_sum(spat_vgram_setup *setup, const spat_summation *how,
+                           spat_pair_totals **totals, spat_error *err)
 {
-    size_t nparts = spat_min(spat_tiling_size(setup->tiling) / TILES_PER_PART + 1, MOST_PARTS);
-    size_t ntasks = nparts * setup->ndirections;
-    summing job = {setup, how, nparts, spat_round_up(3 * how->lanes * how->nslots, 64), NULL, NULL};
-    job.sums = SPAT_RAW(&setup->pool, spat_workers(&setup->ctx, ntasks) * job.stride, double);
-    job.totals = SPAT_NEW(&setup->pool, how->nslots * setup->ndirections, spat_pair_totals);
-    if (setup->pool.failed)
-        return NULL;
+    spat_pool *pool = &setup->pool;
+    size_t nslots = how->nslots * setup->ndirections, ntasks = 0;
+    size_t most = spat_min(spat_max(MOST_TOTALS / nslots, FEWEST_PARTS), MOST_PARTS);
+    summing job = {
+        .setup = setup,
+        .how = how,
+        .nparts = spat_min(spat_ceil_div(spat_tiling_size(setup->tiling), TILES_PER_PART), most),
+        .stride = spat_round_up(3 * how->lanes * how->nslots, 64),
+        .sent = SPAT_RAW(pool, 2 + 3 * how->nslots, double),
+        .err = err};
+    size_t nparts = job.nparts * setup->ndirections;
+    job.parts = SPAT_RAW(pool, nparts, size_t);
+    for (size_t i = 0; job.parts && i < nparts; i++)
+        if (totals || spat_shard_owns(setup->portion->shard, i))
+            job.parts[ntasks++] = i;
+    job.sums = SPAT_RAW(pool, spat_workers(&setup->ctx, ntasks) * job.stride, double);
+    if (totals)
+        *totals = job.totals = SPAT_NEW(pool, nslots, spat_pair_totals);
+    if (pool->failed)
+        return spat_no_memory(err);
     spat_parallel_ordered(&setup->ctx, ntasks, sum_part, merge_part, &job);
-    return job.totals;
+    return job.status;
 }

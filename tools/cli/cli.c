@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/digest.h"
+
 #define AT(field) offsetof(cli, field)
 
 /* clang-format off */
@@ -18,6 +20,11 @@ static const cli_option point_options[] = {
     {"earth-radius", 0, CLI_POSITIVE, AT(columns.sphere_radius), "R",
      "as --lonlat, on a sphere of this radius [6371]"},
     {"planar", 0, CLI_FLAG, AT(columns.planar), NULL, "treat columns named lon,lat as planar"},
+    {0}};
+
+static const cli_option covariate_options[] = {
+    {"covariate-grid", 0, CLI_TEXTS, AT(covariate_grids), "[COL=]FILE",
+     "a covariate from a grid, wherever a table has no column COL (repeatable)"},
     {0}};
 
 static const cli_option table_options[] = {
@@ -36,6 +43,10 @@ static const cli_option output_options[] = {
 
 static const cli_option raster_options[] = {
     {"column", 0, CLI_TEXT, AT(output.layer), "NAME", "the layer that asc or gslib holds [the main result]"},
+    {0}};
+
+static const cli_option shard_options[] = {
+    {"shard", 0, CLI_TEXT, AT(shard), "I/N|slurm", "do part I of N, or that of this array task, for spmerge"},
     {0}};
 
 static const cli_option general_options[] = {
@@ -62,9 +73,27 @@ static void say(cli *c, const char *message)
     fprintf(stderr, "%s: %s\n", c->tool->name, safe);
 }
 
+/* spmerge repeats them, as the logs of an array's tasks go unread. */
+static void keep_note(cli *c, const char *message)
+{
+    char *room =
+        c->notes.size < 10000 ? spat_buffer_reserve(&c->notes, strlen(message) + 2, 1) : NULL;
+    if (room)
+        c->notes.size += (size_t)sprintf(room, "%s\n", message);
+    c->job.notes = c->notes.size ? c->notes.data : NULL;
+}
+
+static void on_input(void *user, const void *bytes, size_t size)
+{
+    cli *c = user;
+    c->job.digest = spat_digest(c->job.digest, bytes, size);
+}
+
 static void on_note(void *user, spat_level level, const char *message)
 {
     cli *c = user;
+    if (c->output.job && level == SPAT_WARNING)
+        keep_note(c, message);
     if (level == SPAT_WARNING ? !c->quiet : c->verbose)
         say(c, message);
 }
@@ -83,10 +112,15 @@ static void gather_groups(cli *c, const cli_group *own)
     bool points = c->tool->reads_points;
     if (points)
         c->groups[c->ngroups++] = (cli_group){"Input", point_options, c};
-    c->groups[c->ngroups++] = (cli_group){points ? NULL : "Input", table_options, c};
+    if (c->tool->has_covariates)
+        c->groups[c->ngroups++] = (cli_group){NULL, covariate_options, c};
+    if (!c->tool->operands)
+        c->groups[c->ngroups++] = (cli_group){points ? NULL : "Input", table_options, c};
     c->groups[c->ngroups++] = (cli_group){"Output", output_options, c};
     if (c->tool->writes_grids)
         c->groups[c->ngroups++] = (cli_group){NULL, raster_options, c};
+    if (c->tool->has_shards)
+        c->groups[c->ngroups++] = (cli_group){NULL, shard_options, c};
     c->groups[c->ngroups++] = (cli_group){"General", general_options, c};
 }
 
@@ -97,6 +131,8 @@ typedef struct {
     size_t n;
     const cli_option *options[CLI_MAX_OPTIONS];
     void *bases[CLI_MAX_OPTIONS];
+    bool decides[CLI_MAX_OPTIONS];     /* the result, before it is written */
+    uint64_t digests[CLI_MAX_OPTIONS]; /* of the arguments given */
     struct option longs[CLI_MAX_OPTIONS + 1];
     char letters[2 * CLI_MAX_OPTIONS + 2];
 } flat_options;
@@ -109,6 +145,9 @@ static void flatten(const cli *c, flat_options *flat)
             bool has_argument = option->kind != CLI_FLAG;
             flat->options[flat->n] = option;
             flat->bases[flat->n] = group->base;
+            flat->decides[flat->n] =
+                group->options != output_options && group->options != raster_options &&
+                group->options != shard_options && group->options != general_options;
             flat->longs[flat->n] =
                 (struct option){option->name, has_argument, NULL, FIRST_CODE + (int)flat->n};
             if (option->letter)
@@ -135,7 +174,7 @@ static bool is_spelled_out(const cli_option *option, const char *word)
     return strcspn(word + 2, "=") == strlen(option->name);
 }
 
-static spat_status parse_options(cli *c, const flat_options *flat, int argc, char **argv)
+static spat_status parse_options(cli *c, flat_options *flat, int argc, char **argv)
 {
     opterr = 0;
     for (int code; (code = getopt_long(argc, argv, flat->letters, flat->longs, NULL)) != -1;) {
@@ -151,11 +190,16 @@ static spat_status parse_options(cli *c, const flat_options *flat, int argc, cha
                                    (int)strcspn(word, "="), word, option->name);
         if (!cli_given(c, option->name))
             c->given[c->ngiven++] = option;
+        /* A file counts by what it holds, and not by its name. */
+        const char *argument = optarg && option->kind != CLI_INPUT ? optarg : "";
+        flat->digests[i] = spat_digest(flat->digests[i], argument, strlen(argument));
         spat_status st = cli_option_store(option, optarg, flat->bases[i], &c->err);
         if (st != SPAT_OK)
             return st;
     }
-    if (argc - optind > 1)
+    c->paths = (const char *const *)argv + optind;
+    c->npaths = (size_t)(argc - optind);
+    if (c->npaths > 1 && !c->tool->operands)
         return cli_usage_error(c, "there is one input file, so '%s' is one too many",
                                argv[optind + 1]);
     c->path = optind < argc ? argv[optind] : NULL;
@@ -190,7 +234,7 @@ static spat_status check_stdin(cli *c, const flat_options *flat)
                                    option->name, c->stdin_option);
         c->stdin_option = option->name;
     }
-    return c->tool->input_is_optional ? SPAT_OK : cli_claim_input(c);
+    return c->tool->input_is_optional || c->tool->operands ? SPAT_OK : cli_claim_input(c);
 }
 
 static spat_status read_isa_cap(cli *c)
@@ -206,6 +250,19 @@ static spat_status read_isa_cap(cli *c)
                : SPAT_OK;
 }
 
+static spat_status start_job(cli *c, const flat_options *flat)
+{
+    c->job = (spat_job){.tool = c->tool->name,
+                        .isa = c->ctx.isa,
+                        .digest = spat_digest(0, SPAT_VERSION, strlen(SPAT_VERSION))};
+    for (size_t i = 0; i < flat->n; i++)
+        if (flat->decides[i])
+            on_input(c, &flat->digests[i], sizeof flat->digests[i]);
+    c->ctx.input = on_input;
+    c->output.job = &c->job;
+    return spat_shard_parse(c->shard, &c->job.shard, &c->err);
+}
+
 static spat_status settle(cli *c, const flat_options *flat)
 {
     c->table.na = c->na.items;
@@ -218,7 +275,8 @@ static spat_status settle(cli *c, const flat_options *flat)
         return cli_usage_error(c, "--threads may be at most %d", SPAT_MAX_THREADS);
     if (c->output.digits > 17)
         return cli_usage_error(c, "--digits must be from 1 to 17");
-    return check_stdin(c, flat);
+    spat_status st = c->shard ? start_job(c, flat) : SPAT_OK;
+    return st == SPAT_OK ? check_stdin(c, flat) : st;
 }
 
 static spat_status inform(cli *c)
@@ -256,6 +314,10 @@ int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, ch
         say(c, c->err.msg);
     for (size_t i = 0; i < flat.n; i++)
         cli_option_release(flat.options[i], flat.bases[i]);
+    for (size_t i = 0; i < c->columns.ngrids; i++)
+        spat_raster_free(&c->grids[i].raster);
+    free(c->notes.data);
+    spat_pool_release(&c->pool);
     return st == SPAT_OK || st == SPAT_EPIPE ? 0 : st == SPAT_EOPTION ? 2 : 1;
 }
 

@@ -15,7 +15,8 @@ typedef struct {
     const char *name;
     const char *purpose; /* a few lines for the top of --help */
     const char *example;
-    bool reads_points;
+    const char *operands; /* if it takes many, and not one table */
+    bool reads_points, has_covariates, has_shards;
     bool writes_grids;
     bool input_is_optional; /* the tool calls cli_claim_input() if it is to read FILE */
 } cli_tool;
@@ -28,11 +29,18 @@ typedef struct {
     size_t ngiven;
 
     const char *path;         /* FILE, or NULL */
+    const char *const *paths; /* all the operands */
+    size_t npaths;
     const char *stdin_option; /* the one whose file is "-" */
     spat_table_opts table;
     spat_column_opts columns;
     spat_write_opts output;
-    cli_texts na;
+    cli_texts na, covariate_grids;
+    const char *shard;
+    spat_job job; /* its shard is zeroed without --shard */
+    spat_buffer notes;
+    spat_covariate_grid grids[SPAT_MAX_COVARIATES];
+    spat_pool pool;
     bool lonlat, quiet, verbose, help, help_roff, version;
     cli_progress progress;
 
@@ -72,9 +80,6 @@ spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
 spat_status cli_open_output(cli *c, const spat_grid *grid);
-
-/* A column with the same text in every row. */
-spat_column cli_constant_column(const char *name, const char *text);
 
 /* Columns for the coordinates of a dataset's rows, in their own text. rows NULL: all, in order. */
 typedef struct {

@@ -1,4 +1,6 @@
 /* A tool's input and output. */
+#include <string.h>
+
 #include "cli.h"
 
 spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **out)
@@ -7,11 +9,34 @@ spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **
     return spat_table_open(path, is_main ? &c->table : &marks, &c->ctx, out, &c->err);
 }
 
+static spat_status read_covariate_grids(cli *c)
+{
+    if (c->covariate_grids.n > SPAT_MAX_COVARIATES)
+        return cli_usage_error(c, "there may be at most %d covariates", SPAT_MAX_COVARIATES);
+    spat_status st = SPAT_OK;
+    c->columns.grids = c->grids;
+    while (st == SPAT_OK && c->columns.ngrids < c->covariate_grids.n) {
+        char *text = spat_pool_string(&c->pool, c->covariate_grids.items[c->columns.ngrids]);
+        if (!text)
+            return spat_no_memory(&c->err);
+        char *path = text + strcspn(text, "=/");
+        bool named = *path == '=';
+        if (named)
+            *path++ = '\0';
+        spat_covariate_grid *grid = &c->grids[c->columns.ngrids++];
+        grid->column = named ? text : NULL;
+        st = cli_read_raster(c, named ? path : text, &grid->raster);
+    }
+    return st;
+}
+
 spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like, spat_dataset **out)
 {
-    spat_table *table;
+    spat_table *table = NULL;
     *out = NULL;
-    spat_status st = cli_open_table(c, path, !like, &table);
+    spat_status st = read_covariate_grids(c);
+    if (st == SPAT_OK)
+        st = cli_open_table(c, path, !like, &table);
     if (st == SPAT_OK)
         st = spat_dataset_read(table, &c->columns, like, &c->ctx, out, &c->err);
     spat_table_close(table);
@@ -50,17 +75,6 @@ spat_status cli_read_raster(cli *c, const char *path, spat_raster *out)
 spat_status cli_open_output(cli *c, const spat_grid *grid)
 {
     return spat_writer_open(&c->output, grid, &c->ctx, &c->writer, &c->err);
-}
-
-static const char *same_text(const void *text, size_t row, size_t index)
-{
-    (void)row, (void)index;
-    return text;
-}
-
-spat_column cli_constant_column(const char *name, const char *text)
-{
-    return (spat_column){.name = name, .text = same_text, .owner = text};
 }
 
 static const char *dataset_text(const void *owner, size_t row, size_t field)

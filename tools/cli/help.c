@@ -67,7 +67,8 @@ void cli_print_help(const cli *c, bool as_roff)
 {
     const cli_tool *tool = c->tool;
     if (!as_roff)
-        printf("Usage: %s [OPTIONS] [FILE]\n%s", tool->name, tool->purpose);
+        printf("Usage: %s [OPTIONS] %s\n%s", tool->name, tool->operands ? tool->operands : "[FILE]",
+               tool->purpose);
     for (const cli_group *group = c->groups; group < c->groups + c->ngroups; group++) {
         if (group->title)
             printf(as_roff ? ".SS %s\n" : "\n%s:\n", group->title);

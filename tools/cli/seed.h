@@ -7,7 +7,7 @@
 /* Its base is a uint64_t. */
 extern const cli_option cli_seed_options[];
 
-/* Without --seed, takes one from the system and reports it. */
-void cli_settle_seed(cli *c, uint64_t *seed);
+/* Without --seed, takes one from the system and reports it; shards cannot agree on one so. */
+spat_status cli_settle_seed(cli *c, uint64_t *seed);
 
 #endif

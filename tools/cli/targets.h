@@ -2,8 +2,7 @@
 #ifndef CLI_TARGETS_H
 #define CLI_TARGETS_H
 
-#include "cli.h"
-#include "core/memory.h"
+#include "window.h"
 
 #define CLI_BATCH SPAT_BATCH_ROWS /* the most targets in one */
 
@@ -11,15 +10,23 @@ typedef struct {
     spat_grid grid;
     const char *at;
     cli_texts points;
+    cli_window boundary;
 
-    spat_points sites;    /* the batch */
+    spat_points sites;    /* the batch: those that are this shard's, and are not masked */
+    uint64_t *places;     /* of each, among all the targets */
     spat_column *columns; /* of the batch, with room for CLI_RESULT_COLUMNS more */
     size_t ncolumns;
+    size_t ntaken; /* in all the batches so far */
 
     spat_pool pool;
-    bool on_grid;
-    size_t total, done;
-    int covariate_axes[SPAT_MAX_COVARIATES]; /* without a file, covariates must be coordinates */
+    const spat_dataset *data;
+    bool on_grid, ended;
+    spat_raster mask;
+    uint64_t total, next;
+    uint64_t first_row; /* the place of the table's batch */
+    size_t nmasked;
+    const char **point_texts;
+    double *point_coords[3];
     spat_table *table;
     spat_site_reader *reader;
 } cli_targets;
@@ -27,6 +34,12 @@ typedef struct {
 #define CLI_RESULT_COLUMNS 12
 
 extern const cli_option cli_target_options[];
+
+/* clang-format off */
+#define CLI_TARGET_GROUPS(title, t) \
+    {title, cli_target_options, t}, \
+    {"Mask (targets outside are left out, or in a raster are missing)", cli_window_options, &(t)->boundary}
+/* clang-format on */
 
 bool cli_targets_given(const cli *c);
 

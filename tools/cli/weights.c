@@ -83,12 +83,13 @@ spat_status cli_write_weights(cli *c, cli_targets *t, spat_kriger *kriger, const
     repeated same = {t->columns, 0};
     size_t width = pool.failed ? 0 : describe(t, &same, data, rows, columns, &pool);
     spat_status st = pool.failed ? spat_no_memory(&c->err) : SPAT_OK;
-    if (st == SPAT_OK && t->done == 0)
+    if (st == SPAT_OK && t->ntaken == t->sites.n)
         st = cli_rename_clashes(c, columns, t->ncolumns, width, &pool);
     if (st == SPAT_OK)
         st = spat_writer_rows(c->writer, columns, width, 0, &c->err);
     for (; st == SPAT_OK && same.target < t->sites.n; same.target++) {
         spat_weights weights;
+        spat_writer_seek(c->writer, t->places[same.target]);
         st = spat_kriger_weights(kriger, &t->sites, same.target, &weights, &c->err);
         if (st == SPAT_OK)
             st = spat_writer_rows(c->writer, columns, width,
