@@ -104,8 +104,9 @@ static spat_status read_given(cli *c, arguments *a)
 
 static spat_status read_window(cli *c, arguments *a)
 {
-    if (c->path || c->columns.coords || c->columns.value)
-        return cli_usage_error(c, "FILE, -c and -z are only for a model that starts with thin");
+    if (c->path || c->columns.coords || c->columns.value || a->split.drop_outside)
+        return cli_usage_error(
+            c, "FILE, -c, -z and --drop-outside are only for a model that starts with thin");
     const spat_points on_sphere = {.dim = 2, .sphere_radius = c->columns.sphere_radius};
     spat_status st =
         cli_window_read(c, &a->window, on_sphere.sphere_radius > 0 ? &on_sphere : NULL);

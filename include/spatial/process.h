@@ -9,8 +9,10 @@
 #include "spatial/window.h"
 
 #define SPAT_MAX_PROCESS_TERMS 16
-#define SPAT_MAX_POINTS 1e9  /* that a simulation may be expected to hold */
-#define SPAT_MAX_EFFORT 1e12 /* random draws and distances that it may be expected to take */
+#define SPAT_MAX_POINTS 1e9 /* that a simulation may be expected to hold */
+#define SPAT_MAX_EFFORT                                                       \
+    1e11 /* its expected operations; 100 times that for a chosen chain length \
+          */
 
 typedef struct spat_process spat_process;
 

@@ -1,5 +1,6 @@
 #include "geom/raster.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -7,7 +8,6 @@
 #include "core/report.h"
 #include "geom/points.h"
 
-#define ON_EDGE 1e-9 /* of a cell: the rounding of a coordinate */
 #define ON_NODE 1e-2 /* of a cell: the rounding of a node that was printed short */
 
 spat_status spat_raster_blank(const spat_grid *grid, const char *source, spat_raster *out,
@@ -40,19 +40,26 @@ static double cells_along(const spat_grid *grid, int d, double coord)
     return (coord - grid->first[d]) / grid->step[d] + 0.5;
 }
 
+/* The rounding of a coordinate, in cells. */
+static double rounding(const spat_grid *grid, int d)
+{
+    return 1e-9 + 8 * DBL_EPSILON * fabs(grid->first[d]) / grid->step[d];
+}
+
 static bool spans(const spat_grid *grid, int d, double coord, double slack)
 {
     double along = cells_along(grid, d, coord);
+    slack += rounding(grid, d);
     return along >= -slack && along <= (double)grid->count[d] + slack;
 }
 
 double spat_raster_at(const spat_raster *raster, double x, double y)
 {
     const spat_grid *grid = &raster->grid;
-    if (!spans(grid, 0, x, ON_EDGE) || !spans(grid, 1, y, ON_EDGE))
+    if (!spans(grid, 0, x, 0) || !spans(grid, 1, y, 0))
         return NAN;
-    size_t column = (size_t)fmax(cells_along(grid, 0, x) + ON_EDGE, 0);
-    size_t row = (size_t)fmax(cells_along(grid, 1, y) - ON_EDGE, 0);
+    size_t column = (size_t)fmax(cells_along(grid, 0, x) + rounding(grid, 0), 0);
+    size_t row = (size_t)fmax(cells_along(grid, 1, y) - rounding(grid, 1), 0);
     return raster->values[spat_min(row, grid->count[1] - 1) * grid->count[0] +
                           spat_min(column, grid->count[0] - 1)];
 }

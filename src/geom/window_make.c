@@ -143,8 +143,8 @@ spat_status spat_window_parse(const char *text, const spat_points *pts, spat_win
     double v[6];
     if (pts && strcmp(text, "hull") == 0)
         return spat_window_hull(pts, out, err);
-    if (pts && strcmp(text, "sphere") == 0)
-        return spat_window_sphere(pts->sphere_radius, out, err);
+    if (strcmp(text, "sphere") == 0)
+        return spat_window_sphere(pts ? pts->sphere_radius : 0, out, err);
     if (strncmp(text, "disc:", 5) == 0 && scan_numbers(text + 5, ",,", v) == 3 && v[2] > 0)
         return spat_window_disc(v[0], v[1], v[2], out, err);
     size_t n = scan_numbers(text, ":,:,:", v);

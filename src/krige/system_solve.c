@@ -110,16 +110,19 @@ static void whiten_rows(const spat_system *s, const target_block *b, size_t from
     size_t n = s->n - from, p = s->field->drift.nterms;
     spat_solve_rows(n, s->l + from * s->ld + from, s->ld, b->m, b->v, b->ld);
     memset(b->squares, 0, b->m * sizeof *b->squares);
+    memset(b->uv, 0, p * b->ld * sizeof *b->uv);
     for (size_t i = 0; i < n; i++) {
         const double *column = b->v + i * b->ld;
 #pragma omp simd
         for (size_t t = 0; t < b->m; t++)
             b->squares[t] += column[t] * column[t];
+        for (size_t j = 0; j < p; j++) { /* dgemv would round a row by its position */
+            double *uv = b->uv + j * b->ld, u = s->u[j * s->n + from + i];
+#pragma omp simd
+            for (size_t t = 0; t < b->m; t++)
+                uv[t] += u * column[t];
+        }
     }
-    for (size_t j = 0; j < p; j++)
-        cblas_dgemv(CblasColMajor, CblasNoTrans, (int)b->m, (int)n, 1, b->v, (int)b->ld,
-                    s->u + j * s->n + from, 1, 1,
-                    memset(b->uv + j * b->ld, 0, b->m * sizeof *b->uv), 1);
 }
 
 void spat_system_predict(const spat_system *s, const spat_place *places, size_t m, double *scratch,

@@ -21,42 +21,51 @@ typedef struct {
     bool failed;
 } chain;
 
-static double tabled_interaction(chain *c, const double site[3], bool is_member)
+/* The logarithm of the product of the factors between a site and the other points. */
+static double tabled_energy(chain *c, const double site[3], bool is_member)
 {
     const spat_gibbs *g = c->model;
-    double *d2 = spat_buffer_reserve(&c->distances, c->cells.n + 1, sizeof *d2), product = 1;
+    double *d2 = spat_buffer_reserve(&c->distances, c->cells.n + 1, sizeof *d2), sum = 0;
     c->failed |= !d2;
     size_t n = d2 ? spat_cells_list(&c->cells, site, g->limits2[g->n - 1], d2) : 0;
-    for (size_t j = 0; j < n && product > 0; j++)
+    for (size_t j = 0; j < n; j++)
         if (is_member && d2[j] == 0)
             is_member = false;
         else
-            product = fmin(product * g->factors[spat_count_below(g->limits2, g->n, d2[j])], 1e300);
-    return product;
+            sum += g->logs[spat_count_below(g->limits2, g->n, d2[j])];
+    return sum;
 }
 
-/* The product of the factors between a site and the other points. */
+static size_t count_near(const chain *c, const double site[3])
+{
+    return spat_cells_count(&c->cells, site, c->model->limits2[0], SIZE_MAX);
+}
+
+static double power(const spat_gibbs *g, size_t count)
+{
+    return count < SPAT_TABLED_POWERS ? g->powers[count] : pow(g->factors[0], (double)count);
+}
+
 static double interaction(chain *c, const double site[3], bool is_member)
 {
-    const spat_gibbs *g = c->model;
-    if (g->n > 1)
-        return tabled_interaction(c, site, is_member);
-    size_t near = spat_cells_count(&c->cells, site, g->limits2[0], SIZE_MAX) - is_member;
-    return near < SPAT_TABLED_POWERS ? g->powers[near] : pow(g->factors[0], (double)near);
+    return c->model->n > 1 ? exp(tabled_energy(c, site, is_member))
+                           : power(c->model, count_near(c, site) - is_member);
 }
 
-/* The ratio of the densities with a point at two sites, neither of which is in the cells. Counts
- * are subtracted first, since in a tight knot each product alone overflows. */
+/* The ratio of the densities with a point at two sites, neither of which is in the cells. Among
+ * many neighbours each product alone would overflow or vanish. */
 static double gain(chain *c, const double from[3], const double to[3])
 {
     const spat_gibbs *g = c->model;
-    if (g->n > 1 || !g->attracts) {
-        double after = interaction(c, to, false);
-        return after > 0 ? after / interaction(c, from, false) : 0;
+    if (g->n > 1) {
+        double after = tabled_energy(c, to, false);
+        return isinf(after) ? 0 : exp(after - tabled_energy(c, from, false));
     }
-    return pow(g->factors[0],
-               (double)spat_cells_count(&c->cells, to, g->limits2[0], SIZE_MAX) -
-                   (double)spat_cells_count(&c->cells, from, g->limits2[0], SIZE_MAX));
+    size_t after = count_near(c, to);
+    if (g->factors[0] == 0 || (after == 0 && !g->attracts))
+        return after == 0;
+    size_t before = count_near(c, from);
+    return after >= before ? power(g, after - before) : 1 / power(g, before - after);
 }
 
 static double *pick_point(chain *c)

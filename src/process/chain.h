@@ -9,7 +9,7 @@
 /* The density is beta to the number of points, times a factor for each pair within the reach. */
 typedef struct {
     size_t n;
-    double *limits2, *factors; /* as in spat_potential */
+    double *limits2, *factors, *logs; /* as in spat_potential, and the factors' logarithms */
     double reach, hard_core;
     bool attracts;                     /* some factor is above 1 */
     double powers[SPAT_TABLED_POWERS]; /* of the first factor */

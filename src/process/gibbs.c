@@ -4,7 +4,8 @@
 #include "process/chain.h"
 
 /* The default length: steps for each point, or with a free count for each unit of activity, as a
- * point then lives for 2.5 steps a unit. tests/unit/gibbs.c shows that a quarter of it will do. */
+ * point then lives for 2.5 steps a unit. tests/unit/gibbs.c shows that a quarter of it will do,
+ * unless attraction gathers the points into a knot. */
 enum { STEPS_PER_POINT = 200, LEAST_POINTS = 50 };
 #define MOST_DEFAULT_STEPS 1e10
 
@@ -34,9 +35,11 @@ static void take_potential(spat_gibbs *g, const spat_potential *h, spat_pool *po
     g->reach = h->r[h->n - 1];
     g->limits2 = SPAT_RAW(pool, h->n, double);
     g->factors = SPAT_RAW(pool, h->n, double);
+    g->logs = SPAT_RAW(pool, h->n, double);
     for (size_t k = 0; !pool->failed && k < h->n; k++) {
         g->limits2[k] = h->r[k] * h->r[k];
         g->factors[k] = h->gamma[k];
+        g->logs[k] = log(h->gamma[k]);
         g->attracts |= h->gamma[k] > 1;
         if (h->gamma[k] == 0 && g->hard_core == (k ? h->r[k - 1] : 0))
             g->hard_core = h->r[k];
@@ -109,8 +112,12 @@ static void warn_of_slow_mixing(const spat_part *part, const spat_gibbs *g, cons
     double strongest = 1;
     for (size_t k = 0; k < g->n; k++)
         strongest = fmax(strongest, g->factors[k]);
-    if (!part->opts->iterations &&
-        (covered > (part->window->dim == 2 ? 0.6 : 0.45) || neighbours * log(strongest) > 1))
+    /* In one knot, what a point gains from the others may outweigh the room that it loses. */
+    double in_knot = fmin(g->points, pow(g->reach / g->hard_core + 1, part->window->dim));
+    double room = fmin(spat_part_ball(part, g->reach / 2) / part->window->measure, 1);
+    bool knots = g->attracts && in_knot / 2 * log(strongest) + log(room) > 0;
+    if (!part->opts->iterations && (covered > (part->window->dim == 2 ? 0.6 : 0.45) ||
+                                    neighbours * log(strongest) > 1 || knots))
         spat_note(ctx, SPAT_WARNING,
                   "the points %s, so the chain may not forget its start in the default %.0f steps; "
                   "compare with more --iterations",
@@ -131,9 +138,8 @@ static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *
     g->jump = fmin(fmin(g->reach, spacing), fmax(spacing - g->hard_core, spacing / 20));
 
     double steps = part->opts->iterations ? (double)part->opts->iterations : default_steps(part, g);
-    double searched = fmin(pow(4 * g->reach, w->dim) / w->measure, 1);
     part->meets_count = true;
-    part->effort = steps * (10 + g->points * searched);
+    part->effort = steps * spat_part_search_effort(part, g->reach, g->points);
     if (!part->opts->iterations && steps > MOST_DEFAULT_STEPS && g->points <= SPAT_MAX_POINTS)
         return spat_fail(err, SPAT_EINVAL,
                          "the chain would need about %.2g steps; lower %s, or choose --iterations",
@@ -187,7 +193,12 @@ static spat_status start(const spat_part *part, spat_random *random, spat_sites 
     for (size_t k = 0; k < g->n; k++)
         core = g->factors[k] == 0 ? sqrt(g->limits2[k]) : core;
     size_t n = part->count ? part->count : (size_t)fmin(g->points, g->activity);
-    bool ok = spat_pack_randomly(part, core, n, random, sites);
+    bool ok = true;
+    for (size_t tries = 0; ok && (tries == 0 || (sites->n < part->count && tries * n < 2000));
+         tries++) {
+        sites->n = 0;
+        ok = spat_pack_randomly(part, core, n, random, sites);
+    }
     if (ok && sites->n < part->count)
         ok = start_from_lattice(part, core, random, sites);
     if (ok && sites->n < part->count)

@@ -88,6 +88,11 @@ bool spat_part_cells(const spat_part *part, double reach, double points, spat_ce
                            1.5 * points * fmin(emptiness, 4));
 }
 
+double spat_part_search_effort(const spat_part *part, double reach, double points)
+{
+    return 8 + points * fmin(pow(4 * reach, part->window->dim) / part->window->measure, 1) / 4;
+}
+
 bool spat_part_admits(const spat_part *part, double site[3])
 {
     const spat_window *w = part->window;

@@ -39,7 +39,8 @@ typedef struct {
     const double *param;
     const spat_window *window;
     const spat_simulator_opts *opts;
-    size_t count; /* the points it is to have, if it is the whole model; else 0 */
+    size_t count;   /* the points it is to have, if it is the whole model; else 0 */
+    double thinned; /* about how many points it is given, if it thins */
 
     /* Set by its sampler. */
     bool meets_count; /* else patterns are drawn until one does */
@@ -88,6 +89,9 @@ spat_box spat_part_surround(const spat_part *part, double margin);
 
 /* For so many points in the window. */
 bool spat_part_cells(const spat_part *part, double reach, double points, spat_cells *cells);
+
+/* Of one search of those cells. */
+double spat_part_search_effort(const spat_part *part, double reach, double points);
 
 /* Whether a site is in the window. On a torus it is wrapped round until it is. */
 bool spat_part_admits(const spat_part *part, double site[3]);

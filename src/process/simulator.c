@@ -39,11 +39,12 @@ static spat_status check_size(const spat_simulator *s, spat_error *err)
         return spat_fail(err, SPAT_ENOMEM,
                          "a simulation would hold about %.2g points, and the limit is %.0g; %s",
                          s->points, SPAT_MAX_POINTS, advice);
-    if (!(s->effort <= SPAT_MAX_EFFORT))
+    double most_effort = SPAT_MAX_EFFORT * (s->opts.iterations ? 100 : 1);
+    if (!(s->effort <= most_effort))
         return spat_fail(err, SPAT_EINVAL,
                          "a simulation would take about %.2g operations, and the limit is %.0g; "
                          "check the model's distances against the window",
-                         s->effort, SPAT_MAX_EFFORT);
+                         s->effort, most_effort);
     return spat_memory_check(s->points * BYTES_PER_POINT, "a simulation", advice, err);
 }
 
@@ -52,6 +53,8 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
 {
     if (s->opts.torus && window->kind != SPAT_WINDOW_BOX)
         return spat_fail(err, SPAT_EOPTION, "a torus needs a rectangular window");
+    for (size_t i = 0; i < s->opts.ngiven; i++)
+        s->points = fmax(s->points, (double)s->opts.given[i].n);
     unsigned uses = 0;
     for (size_t i = 0; i < s->process.n; i++) {
         const spat_process_term *term = &s->process.terms[i];
@@ -61,7 +64,8 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
                             .param = term->param,
                             .window = window,
                             .opts = &s->opts,
-                            .count = s->process.n == 1 ? s->opts.count : 0};
+                            .count = s->process.n == 1 ? s->opts.count : 0,
+                            .thinned = s->points};
         spat_status st = window->kind == SPAT_WINDOW_SPHERE && sampler != &spat_poisson_sampler &&
                                  sampler != &spat_thin_sampler
                              ? spat_fail(err, SPAT_EOPTION, "on a sphere the only model is poisson")
@@ -73,10 +77,6 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
         uses |= part->uses;
         s->points += part->points;
         s->effort += part->effort;
-    }
-    for (size_t i = 0; i < s->opts.ngiven; i++) {
-        s->points = fmax(s->points, (double)s->opts.given[i].n);
-        s->effort = fmax(s->effort, s->points);
     }
     spat_status st = check_options(s, uses, err);
     return st == SPAT_OK ? check_size(s, err) : st;

@@ -4,6 +4,12 @@
 
 enum { SWEEPS = 200 };
 
+static size_t count_sweeps(const spat_part *part, double points)
+{
+    double steps = (double)part->opts->iterations;
+    return steps > 0 ? (size_t)ceil(steps / fmax(points, 1)) : SWEEPS;
+}
+
 static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *pool,
                            spat_error *err)
 {
@@ -13,6 +19,10 @@ static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *
     double p = part->param[SPAT_PP_P];
     part->meets_count = part->count && !markov && !retention;
     part->uses = SPAT_USES_RETENTION | (markov ? SPAT_USES_ITERATIONS : 0);
+    double n = part->thinned;
+    part->effort = markov ? (double)count_sweeps(part, n) * n *
+                                spat_part_search_effort(part, part->param[SPAT_PP_R], n)
+                          : n;
     if (p > 1 && !retention)
         return spat_fail(err, SPAT_EOPTION, "p is %g; it must be from 0 to 1", p);
     if (markov && part->window->kind == SPAT_WINDOW_SPHERE)
@@ -43,10 +53,10 @@ static bool interact(const spat_part *part, const spat_sites *sites, const doubl
                      spat_random *random, bool *kept)
 {
     double gamma = part->param[SPAT_PP_GAMMA], r = part->param[SPAT_PP_R] + part->window->slack;
-    size_t steps = part->opts->iterations ? part->opts->iterations : SWEEPS * sites->n;
+    size_t steps = count_sweeps(part, (double)sites->n) * sites->n;
     spat_cells cells;
     bool ok = spat_part_cells(part, r, (double)sites->n, &cells);
-    for (size_t step = 0; ok && sites->n && step < steps; step++) {
+    for (size_t step = 0; ok && step < steps; step++) {
         size_t i = step % sites->n;
         const double *site = sites->items[i].at;
         if (kept[i])

@@ -17,10 +17,8 @@ nulls() { printf '%s\n' sim,x,y 1,1,1 1,5,5 1,9,9 2,4,4 2,5.5,4 2,9,9 3,4,4 3,6.
     pines "$@" none | pick K | near 5e-4 201.961 1523.503 7581.629
     pines "$@" isotropic | pick K | near 5e-4 205.862 1592.647 8859.523
     pines "$@" translate | pick K | near 5e-4 205.9045 1648.595 9462.024
-    # Two trees are exactly 20 from the edge, and one 50. ppk counts them, as the plain sums in the
-    # first line do. spatstat leaves them out, as a slightly larger r does.
-    pines "$@" border | pick K | near 5e-4 207.664 1755.796 9847.431
-    pines --r 5,20.000001,50.000001 --correction border | pick K | near 5e-4 207.664 1759.314 9842.976
+    # Two trees are exactly 20 from the edge, and one 50. They are left out, as by spatstat.
+    pines "$@" border | pick K | near 5e-4 207.664 1759.314 9842.976
 }
 
 @test "longleaf: more than 8 neighbours within 10 m, about 23 within 20, and L - r peaks at 8" {
@@ -211,7 +209,7 @@ nulls() { printf '%s\n' sim,x,y 1,1,1 1,5,5 1,9,9 2,4,4 2,5.5,4 2,9,9 3,4,4 3,6.
 --cross a,b|go together
 --test|need --nsim
 --nsim 9 --rank 9|--rank is too high
---local --nsim 9|no envelope or test
+--local --nsim 9|no envelope, test or shards
 --local --stat G|--local is for K, L and g
 --stat G --correction isotropic|F, G and J take
 --correction hanisch|is for F, G and J

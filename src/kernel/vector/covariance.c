@@ -10,6 +10,8 @@ enum { RUN = SPAT_MOST_IN_LANES }; /* vectors */
 typedef struct {
     const vec *sites[3], *others[3];
     size_t first, end, width, n;
+    bool
+        alike; /* every vector is rounded alike, so that a site's value owes nothing to its place */
 } lags;
 
 typedef enum { PLAIN, ON_SPHERE, TURNED, CITY_BLOCK } metric;
@@ -126,25 +128,28 @@ INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec
     return c;
 }
 
-INLINE void apply_form(spat_form form, const spat_covariance_part *part, size_t n, vec *restrict u)
+INLINE void apply_form(spat_form form, const spat_covariance_part *part, const lags *run,
+                       vec *restrict u)
 {
+    size_t j = 0;
+    const size_t n = run->n, paired = run->alike ? 0 : n;
     const vec sill = splat(part->sill);
-    for (size_t j = 0; j + 1 < n; j += 2) { /* the divider and the multipliers take turns */
+    for (; j + 1 < paired; j += 2) { /* the divider and the multipliers take turns */
         vec even = u[j], odd = u[j + 1];
         u[j] = sill * unit_covariance(form, part, exact_sqrt(even), even);
         u[j + 1] = sill * unit_covariance(form, part, vsqrt(odd), odd);
     }
-    if (n % 2)
-        u[n - 1] = sill * unit_covariance(form, part, exact_sqrt(u[n - 1]), u[n - 1]);
+    for (; j < n; j++)
+        u[j] = sill * unit_covariance(form, part, exact_sqrt(u[j]), u[j]);
 }
 
 static void evaluate_part(const spat_covariance *cov, const spat_covariance_part *part,
                           const lags *run, vec *out)
 {
     scaled_distances(cov, part, run, out);
-#define FORM(name)                           \
-    case name:                               \
-        apply_form(name, part, run->n, out); \
+#define FORM(name)                        \
+    case name:                            \
+        apply_form(name, part, run, out); \
         break
     switch (part->form) {
         FORM(SPAT_FORM_SCALAR);
@@ -199,7 +204,7 @@ static void evaluate(const spat_covariance *cov, bool nugget, const lags *run, v
 void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
                                  size_t n, vec *out)
 {
-    lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0};
+    lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0, false};
     for (; run.first < n; run.first = run.end, out += run.n) {
         for (run.n = 0; run.end < n && run.n + run.end <= RUN; run.end++)
             run.n += run.end;
@@ -207,8 +212,8 @@ void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const 
     }
 }
 
-void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
-                                const vec *const sites[3], size_t n, vec *out)
+static void evaluate_from(const spat_covariance *cov, bool nugget, bool alike, const vec site[3],
+                          const vec *const sites[3], size_t n, vec *out)
 {
     for (size_t done = 0; done < n; done += RUN) {
         size_t width = spat_min(RUN, n - done);
@@ -217,9 +222,16 @@ void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const v
                           0,
                           1,
                           width,
-                          width};
+                          width,
+                          alike};
         evaluate(cov, nugget, &run, out + done);
     }
+}
+
+void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
+                                const vec *const sites[3], size_t n, vec *out)
+{
+    evaluate_from(cov, nugget, false, site, sites, n, out);
 }
 
 void KERNEL(covariances)(const spat_covariance *cov, bool nugget, const double site[3],
@@ -227,5 +239,5 @@ void KERNEL(covariances)(const spat_covariance *cov, bool nugget, const double s
 {
     const vec splatted[3] = {splat(site[0]), splat(site[1]), splat(site[2])};
     const vec *vectors[3] = {(const vec *)sites[0], (const vec *)sites[1], (const vec *)sites[2]};
-    KERNEL(covariance_vectors)(cov, nugget, splatted, vectors, spat_ceil_div(n, LANES), (vec *)out);
+    evaluate_from(cov, nugget, true, splatted, vectors, spat_ceil_div(n, LANES), (vec *)out);
 }
