@@ -1,4 +1,6 @@
 /* krige: predicts at targets. */
+#include <stdlib.h>
+
 #include "cli/kriging.h"
 #include "cli/targets.h"
 #include "cli/weights.h"
@@ -9,7 +11,7 @@ typedef struct {
     bool no_variance, show_weights;
 
     spat_kriger *kriger;
-    double *pred, *var;
+    spat_buffer results;
 } arguments;
 
 /* clang-format off */
@@ -33,25 +35,28 @@ static const cli_tool tool = {
 
 static spat_status predict_batch(cli *c, cli_targets *targets, void *args)
 {
-    const arguments *a = args;
+    arguments *a = args;
     if (a->show_weights)
         return cli_write_weights(c, targets, a->kriger, a->kriging.data);
-    const spat_column results[] = {{.name = "pred", .number = a->pred, .is_layer = true},
-                                   {.name = "var", .number = a->var, .is_layer = true}};
-    spat_status st = spat_kriger_predict(a->kriger, &targets->sites, a->pred, a->var, &c->err);
-    return st == SPAT_OK ? cli_targets_write(c, targets, results, a->var ? 2 : 1) : st;
+    double *pred = spat_buffer_reserve(&a->results, 2 * targets->sites.n + 1, sizeof *pred);
+    if (!pred)
+        return spat_no_memory(&c->err);
+    double *var = a->no_variance ? NULL : pred + targets->sites.n;
+    const spat_column results[] = {{.name = "pred", .number = pred, .is_layer = true},
+                                   {.name = "var", .number = var, .is_layer = true}};
+    spat_status st = spat_kriger_predict(a->kriger, &targets->sites, pred, var, &c->err);
+    return st == SPAT_OK ? cli_targets_write(c, targets, results, var ? 2 : 1) : st;
 }
 
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
     cli_kriging *k = &a->kriging;
-    spat_pool pool = {0};
-    a->pred = SPAT_RAW(&pool, CLI_BATCH, double);
-    a->var = a->no_variance ? NULL : SPAT_RAW(&pool, CLI_BATCH, double);
-
-    spat_status st =
-        pool.failed ? spat_no_memory(&c->err) : cli_at_most_one(c, "no-variance show-weights");
+    spat_status st = cli_at_most_one(c, "no-variance show-weights");
+    if (st == SPAT_OK)
+        st = cli_at_most_one(c, "vecchia show-weights");
+    if (st == SPAT_OK)
+        st = cli_at_most_one(c, "vecchia shard");
     if (st == SPAT_OK && !cli_targets_given(c))
         st = cli_usage_error(c, "targets are needed; give --grid, --at FILE or --point X,Y");
     if (st == SPAT_OK)
@@ -64,7 +69,8 @@ static spat_status run(cli *c, void *args)
         st = spat_kriger_new(spat_dataset_points(k->data), k->model, &k->opts, &c->ctx, &a->kriger,
                              &c->err);
     if (st == SPAT_OK)
-        st = cli_targets_each(c, &a->targets, predict_batch, a);
+        st = (k->opts.vecchia ? cli_targets_at_once : cli_targets_each)(c, &a->targets,
+                                                                        predict_batch, a);
     if (st == SPAT_OK && (st = spat_kriger_report(a->kriger, &c->err)) != SPAT_OK &&
         c->job.shard.count > 1) {
         spat_note(&c->ctx, SPAT_WARNING, "%s", c->err.msg); /* other shards may have predictions */
@@ -73,7 +79,7 @@ static spat_status run(cli *c, void *args)
     spat_kriger_free(a->kriger);
     cli_targets_close(&a->targets);
     cli_kriging_release(k);
-    spat_pool_release(&pool);
+    free(a->results.data);
     return st;
 }
 

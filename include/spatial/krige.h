@@ -6,6 +6,8 @@
 #include "spatial/model.h"
 
 #define SPAT_MAX_NEIGHBOURS 10000
+#define SPAT_MAX_VECCHIA 255
+#define SPAT_JOINT_SIMULATIONS 1024
 #define SPAT_MAX_SECTORS 64
 #define SPAT_MAX_BLOCK_NODES 10000
 
@@ -42,6 +44,11 @@ typedef struct {
     size_t block_points; /* Gauss-Legendre nodes along each side; 0: 4 */
 
     spat_duplicates duplicates;
+
+    /* Predicts the targets of one call together, each from this many of the data and the earlier
+     * targets. With more than SPAT_JOINT_SIMULATIONS targets, var is partly from so many
+     * simulations. */
+    size_t vecchia;
 } spat_krige_opts;
 
 /* Data, model and neighbourhood, ready to predict. One thread at a time may use it. */

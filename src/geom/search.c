@@ -29,7 +29,7 @@ struct spat_searcher {
     size_t capacity;
     shortlist found, pooled;
     double target[3], site[3]; /* in the frame, and outside it */
-    size_t skip;
+    size_t skip, row_limit;
     double last_kth; /* the key of the last target's farthest neighbour, or 0 */
 
     double *cache[3];
@@ -113,13 +113,15 @@ static bool admits(const spat_searcher *s, const spat_sector *sector, size_t pos
 static void screen(spat_searcher *s, const spat_sector *sector, size_t start)
 {
     shortlist *list = &s->found;
-    if (!sector && s->skip == SPAT_NO_POSITION && !isfinite(s->search->plain_radius2))
+    bool plain = !sector && s->skip == SPAT_NO_POSITION && !isfinite(s->search->plain_radius2);
+    if (plain && s->row_limit == SIZE_MAX)
         return;
+    const size_t *rows = s->search->tree.row, limit = s->row_limit;
     size_t kept = start;
     for (size_t i = start; i < list->n; i++) {
         list->keys[kept] = list->keys[i];
         list->ids[kept] = list->ids[i];
-        kept += admits(s, sector, list->ids[i]);
+        kept += plain ? rows[list->ids[i]] < limit : admits(s, sector, list->ids[i]);
     }
     list->n = kept;
 }
@@ -287,15 +289,13 @@ static shortlist *search_sectors(spat_searcher *s)
     return pooled;
 }
 
-size_t spat_search_around(spat_searcher *s, const double site[3], size_t skip,
-                          const size_t **positions)
+static size_t find_neighbours(spat_searcher *s, const double site[3], const size_t **positions)
 {
     const spat_search_rule *rule = &s->search->rule;
     memcpy(s->site, site, sizeof s->site);
     memcpy(s->target, site, sizeof s->target);
     if (rule->frame)
         spat_frame_apply(rule->frame, site, s->target);
-    s->skip = skip;
 
     shortlist *list = rule->sectors ? search_sectors(s) : &s->found;
     *positions = list->ids;
@@ -309,6 +309,22 @@ size_t spat_search_around(spat_searcher *s, const double site[3], size_t skip,
     }
     spat_sort_sizes(list->ids, list->n);
     return list->n;
+}
+
+size_t spat_search_around(spat_searcher *s, const double site[3], size_t skip,
+                          const size_t **positions)
+{
+    s->skip = skip;
+    s->row_limit = SIZE_MAX;
+    return find_neighbours(s, site, positions);
+}
+
+size_t spat_search_before(spat_searcher *s, const double site[3], size_t row,
+                          const size_t **positions)
+{
+    s->skip = SPAT_NO_POSITION;
+    s->row_limit = row;
+    return find_neighbours(s, site, positions);
 }
 
 static size_t find_site(const spat_search *search, spat_node node, const spat_box *target,

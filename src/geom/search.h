@@ -42,6 +42,10 @@ spat_searcher *spat_searcher_new(const spat_search *search, spat_pool *pool);
 size_t spat_search_around(spat_searcher *searcher, const double site[3], size_t skip,
                           const size_t **positions);
 
+/* The same among the rows before one, for a rule with neither sectors nor a radius. */
+size_t spat_search_before(spat_searcher *searcher, const double site[3], size_t row,
+                          const size_t **positions);
+
 /* The position of a point at exactly this site, or SPAT_NO_POSITION. */
 size_t spat_search_exact(const spat_search *search, const double site[3]);
 

@@ -57,4 +57,12 @@ typedef struct {
     spat_covariance_part parts[SPAT_MAX_PARTS];
 } spat_covariance;
 
+/* The derivative of a covariance by one parameter: `base`, and if the parameter turns or stretches
+ * a part, times the relative change in that part's scaled distance. */
+typedef struct {
+    spat_covariance base;
+    const spat_covariance_part *turned; /* or NULL */
+    double map_change[3][3];
+} spat_derivative;
+
 #endif

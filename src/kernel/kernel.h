@@ -3,7 +3,9 @@
 #ifndef SPAT_KERNEL_KERNEL_H
 #define SPAT_KERNEL_KERNEL_H
 
-#include "kernel/covariance.h"
+#include <stdint.h>
+
+#include "kernel/conditionals.h"
 #include "kernel/pairs.h"
 #include "kernel/systems.h"
 #include "spatial/context.h"
@@ -54,6 +56,14 @@ typedef struct {
 
     /* Solves one kriging system in each lane. */
     void (*solve_systems)(const spat_covariance *cov, spat_systems *systems);
+
+    /* The first of those, for a derivative. */
+    void (*derivatives)(const spat_derivative *change, bool nugget, const double site[3],
+                        const double *const sites[3], size_t n, double *out);
+    void (*solve_conditionals)(const spat_covariance *cov, spat_conditionals *conditionals);
+    /* own = spread * own plus the weighted sum of some rows of values, each `width` long. */
+    void (*regress)(size_t count, const uint32_t *rows, const double *weights, double spread,
+                    size_t width, const double *values, double *own);
 
     /* Adds every pair of points of two tiles to the sums of its class. */
     void (*pair_sums)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,

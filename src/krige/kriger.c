@@ -9,9 +9,10 @@
 #include "core/threads.h"
 #include "geom/metric.h"
 #include "geom/points.h"
+#include "krige/joint.h"
 #include "krige/polish.h"
 #include "model/covariance.h"
-#include "model/model.h"
+#include "model/frame.h"
 
 static const char *conflict_in(const spat_krige_opts *o, const spat_points *data)
 {
@@ -36,6 +37,12 @@ static const char *conflict_in(const spat_krige_opts *o, const spat_points *data
         return "--sectors shares out --nmax, so give that too";
     if (o->sectors == 1 || o->sectors > SPAT_MAX_SECTORS || (data->dim == 1 && o->sectors > 2))
         return "--sectors must be from 2 to 64, and 2 on a line";
+    if (o->vecchia &&
+        (o->nmax || o->nmin || o->radius > 0 || o->sectors || o->nblock || o->medpolish))
+        return "--vecchia chooses the neighbours, of points; leave out --nmax, --nmin, --radius, "
+               "--sectors, --block and --medpolish";
+    if (o->vecchia > SPAT_MAX_VECCHIA && o->vecchia + 1 < data->n)
+        return "--vecchia may be at most 255, unless it takes in all the data";
     if (o->block_points && !o->nblock)
         return "--block-points needs --block";
     return NULL;
@@ -92,58 +99,23 @@ static spat_status prepare_field(spat_kriger *k, const spat_model *model,
     return st == SPAT_OK ? prepare_values(k, opts, err) : st;
 }
 
-/* The structure that is worth the most across the data. */
-static const spat_structure *main_structure(const spat_model *model, double extent)
-{
-    const spat_structure *main = NULL;
-    double most = 0;
-    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
-        if (!s->family->semivariance || s->is_factor)
-            continue;
-        double worth = s->param[SPAT_PSILL];
-        if (s->family->kind == SPAT_KIND_UNBOUNDED)
-            worth *= s->family->semivariance(extent, s->param[SPAT_SHAPE]);
-        if (worth > most) {
-            most = worth;
-            main = s;
-        }
-    }
-    return main;
-}
-
-/* Follows the main structure's anisotropy, with its major axis as the frame's y. */
-static void follow_anisotropy(const spat_points *data, const spat_model *model,
-                              spat_search_shape shape, spat_frame *frame, spat_search_rule *rule)
-{
-    const spat_structure *main = main_structure(model, spat_diagonal(data));
-    double least_ratio = main ? fmin(main->param[SPAT_RATIO], main->param[SPAT_RATIO2]) : 1;
-    if (least_ratio == 1)
-        return;
-    double map[3][3];
-    spat_structure_map(main, map);
-    spat_box box = spat_points_bounds(data);
-    for (int d = 0; d < 3; d++) {
-        frame->origin[d] = box.low[d];
-        frame->map[0][d] = map[1][d];
-        frame->map[1][d] = map[0][d];
-        frame->map[2][d] = map[2][d];
-    }
-    rule->frame = frame;
-    rule->frame_stretch = shape == SPAT_SEARCH_RANKED ? 1 / least_ratio : 0;
-}
-
 static spat_status prepare_search(spat_kriger *k, const spat_model *model,
                                   const spat_krige_opts *opts, spat_error *err)
 {
     const spat_points *data = k->field.data;
     k->nmin = spat_max(opts->nmin, 1);
     k->is_local = (opts->nmax && opts->nmax < data->n) || opts->radius > 0 || opts->sectors ||
-                  k->nmin >= data->n;
+                  (k->nmin >= data->n && !opts->vecchia);
     spat_frame frame;
     spat_search_rule rule = {opts->nmax ? opts->nmax : SPAT_MAX_NEIGHBOURS + 1,
                              opts->radius > 0 ? opts->radius : INFINITY, opts->sectors, NULL, 0};
-    if (opts->search == SPAT_SEARCH_ELLIPSE || (opts->search == SPAT_SEARCH_RANKED && opts->nmax))
-        follow_anisotropy(data, model, opts->search, &frame, &rule);
+    bool follows = opts->search == SPAT_SEARCH_ELLIPSE ||
+                   (opts->search == SPAT_SEARCH_RANKED && (opts->nmax || opts->vecchia));
+    double least_ratio = follows ? spat_model_frame(model, data, &frame) : 1;
+    if (least_ratio < 1) {
+        rule.frame = &frame;
+        rule.frame_stretch = opts->search == SPAT_SEARCH_RANKED ? 1 / least_ratio : 0;
+    }
     if (!spat_search_init(&k->search, data, &rule, &k->ctx, &k->pool))
         return spat_no_memory(err);
     if (!k->is_local)
@@ -169,8 +141,9 @@ static spat_status prepare_global(spat_kriger *k, spat_error *err)
     snprintf(what, sizeof what, "a global system of %zu data", n);
     double numbers = (double)n * (double)n +
                      k->ctx.threads * (double)spat_system_scratch(field, n, SPAT_TARGET_BLOCK);
-    spat_status st = spat_memory_check(numbers * sizeof(double), what,
-                                       "krige locally, with --nmax 50 for instance", err);
+    spat_status st =
+        spat_memory_check(numbers * sizeof(double), what,
+                          "krige locally, with --nmax 50 for instance, or give --vecchia 60", err);
     if (st == SPAT_OK)
         st = spat_system_init(&k->global, field, NULL, n, &k->ctx, err);
     if (st != SPAT_OK)
@@ -201,12 +174,16 @@ static spat_status prepare(spat_kriger *k, const spat_points *data, const spat_m
         st = prepare_field(k, model, opts, err);
     if (st == SPAT_OK)
         st = prepare_search(k, model, opts, err);
-    if (st == SPAT_OK && !k->is_local)
+    if (st == SPAT_OK && opts->vecchia && opts->vecchia <= SPAT_MAX_VECCHIA)
+        st = spat_joint_prepare(k, opts->vecchia, err);
+    else if (st == SPAT_OK && !k->is_local)
         st = prepare_global(k, err);
     if (st == SPAT_OK)
         spat_note(&k->ctx, SPAT_DETAIL, "%s kriging of %zu data, with %zu term%s in the mean",
-                  k->is_local ? "local" : "global", k->field.data->n, k->field.drift.nterms,
-                  spat_plural(k->field.drift.nterms));
+                  k->joint      ? "joint"
+                  : k->is_local ? "local"
+                                : "global",
+                  k->field.data->n, k->field.drift.nterms, spat_plural(k->field.drift.nterms));
     return st;
 }
 

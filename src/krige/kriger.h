@@ -34,6 +34,7 @@ struct spat_kriger {
     spat_search search;
     double (*ordered)[4]; /* local: the site and value at each position of the search's tree */
     spat_system global;
+    struct spat_joint *joint;   /* in its place, under Vecchia's approximation */
     spat_krige_worker *workers; /* ctx.threads */
     spat_tally tally;
 };

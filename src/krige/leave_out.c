@@ -5,7 +5,7 @@
 
 #include "core/report.h"
 #include "core/threads.h"
-#include "krige/kriger.h"
+#include "krige/joint.h"
 #include "krige/polish.h"
 
 enum { DATA_PER_TASK = 96 };
@@ -109,7 +109,8 @@ spat_status spat_kriger_leave_out(spat_kriger *k, const bool *wanted, double *pr
                           .wanted = wanted,
                           .pred = pred,
                           .var = var};
-    spat_krige_method method = k->polish                   ? by_weights
+    spat_krige_method method = k->joint                    ? spat_leave_out_jointly
+                               : k->polish                 ? by_weights
                                : k->is_local               ? spat_krige_locally
                                : k->field.support.is_block ? by_weights
                                                            : by_inverse;

@@ -6,7 +6,7 @@
 #include "core/threads.h"
 #include "geom/metric.h"
 #include "geom/points.h"
-#include "krige/kriger.h"
+#include "krige/joint.h"
 #include "krige/polish.h"
 
 double spat_krige_surface(const spat_field *field, const spat_polish *polish,
@@ -132,7 +132,10 @@ spat_status spat_kriger_predict(spat_kriger *k, const spat_points *targets, doub
 {
     spat_status st = spat_targets_check(targets, k->field.data, err);
     spat_krige_job job = {.kriger = k, .targets = targets, .pred = pred, .var = var};
-    return st == SPAT_OK
-               ? spat_krige_run(&job, k->is_local ? spat_krige_locally : krige_globally, err)
-               : st;
+    return st == SPAT_OK ? spat_krige_run(&job,
+                                          k->joint      ? spat_krige_jointly
+                                          : k->is_local ? spat_krige_locally
+                                                        : krige_globally,
+                                          err)
+                         : st;
 }

@@ -212,6 +212,9 @@ spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
     if (chosen.folds == 1 || (chosen.folds && chosen.test))
         return spat_fail(err, SPAT_EOPTION,
                          "--folds must be at least 2, and does not go with --test");
+    if (krige_opts && krige_opts->vecchia && chosen.shard.count)
+        return spat_fail(err, SPAT_EOPTION,
+                         "--vecchia predicts all targets together, so it has no shards");
     validation v = {
         .model = model, .ctx = spat_context_resolve(ctx), .out = out, .shard = chosen.shard};
     if (krige_opts)

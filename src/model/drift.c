@@ -52,6 +52,13 @@ spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degre
     return SPAT_OK;
 }
 
+double spat_drift_log_scale(const spat_drift *drift)
+{
+    int dim = drift->dim;
+    return ((drift->degree > 0 ? dim : 0) + (drift->degree > 1 ? dim * (dim + 1) : 0)) *
+           log(drift->scale);
+}
+
 static double difference(const spat_drift *drift, bool is_longitude, double from, double to)
 {
     if (!is_longitude || isnan(drift->meridian))

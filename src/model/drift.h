@@ -26,6 +26,9 @@ typedef struct {
 spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree,
                             const spat_context *ctx, spat_error *err);
 
+/* The sum of the logarithms of the factors by which the terms are scaled. */
+double spat_drift_log_scale(const spat_drift *drift);
+
 spat_place spat_place_of(const spat_points *pts, size_t i);
 
 /* The terms at a place, in differences from an origin among the data. That spans the same functions

@@ -33,6 +33,9 @@ const cli_option cli_neighbourhood_options[] = {
     {"radius", 0, CLI_POSITIVE, AT(opts.radius), "DIST", "use only data within this distance"},
     {"nmin", 0, CLI_WHOLE, AT(opts.nmin), "N", "predict NA from fewer neighbours than this [1]"},
     {"sectors", 0, CLI_COUNT, AT(opts.sectors), "N", "share --nmax equally among N sectors"},
+    {"vecchia", 0, CLI_COUNT, AT(opts.vecchia), "M",
+     "predict all targets together, each from M of the data and earlier targets. Beyond 1024 targets, var is "
+     "partly simulated, with a standard error below 4.5%"},
     {"search", 0, CLI_CHOICE, AT(opts.search), "ranked|ellipse|isotropic",
      "what follows the model's anisotropy: nearness, nearness and the radius, or neither [ranked]"},
     {0}};

@@ -52,6 +52,11 @@ spat_status cli_targets_each(cli *c, cli_targets *targets,
                              spat_status (*each)(cli *c, cli_targets *targets, void *user),
                              void *user);
 
+/* Calls it once, on all the targets as one batch. */
+spat_status cli_targets_at_once(cli *c, cli_targets *targets,
+                                spat_status (*each)(cli *c, cli_targets *targets, void *user),
+                                void *user);
+
 /* Writes the batch's columns, and the results after them. */
 spat_status cli_targets_write(cli *c, cli_targets *targets, const spat_column *results,
                               size_t nresults);

@@ -10,8 +10,7 @@ enum { RUN = SPAT_MOST_IN_LANES }; /* vectors */
 typedef struct {
     const vec *sites[3], *others[3];
     size_t first, end, width, n;
-    bool
-        alike; /* every vector is rounded alike, so that a site's value owes nothing to its place */
+    bool alike; /* all are rounded alike, so that a site's value owes nothing to its place */
 } lags;
 
 typedef enum { PLAIN, ON_SPHERE, TURNED, CITY_BLOCK } metric;
@@ -201,43 +200,91 @@ static void evaluate(const spat_covariance *cov, bool nugget, const lags *run, v
         add_nugget(cov, run, out);
 }
 
-void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
-                                 size_t n, vec *out)
+INLINE void turn(const spat_derivative *change, bool city_block, int dim, lags run,
+                 vec *restrict out)
+{
+    const spat_covariance_part *part = change->turned;
+    for (size_t i = run.first; i < run.end; i++)
+        for (size_t j = 0; j < (run.width ? run.width : i); j++) {
+            vec lag[3] = {{0}}, size = splat(1e-300), growth = splat(0);
+            UNROLL
+            for (int d = 0; d < dim; d++)
+                lag[d] = run.others[d][j] - run.sites[d][i];
+            UNROLL
+            for (int d = 0; d < dim; d++) {
+                vec along = component(part->map[d], lag, dim);
+                vec weight =
+                    city_block ? choose(less(along, splat(0)), splat(-1), splat(1)) : along;
+                size = vfma(weight, along, size);
+                growth = vfma(weight, component(change->map_change[d], lag, dim), growth);
+            }
+            *out++ *= growth / size;
+        }
+}
+
+/* With `change` NULL, the covariances themselves. */
+static void evaluate_change(const spat_covariance *cov, const spat_derivative *change, bool nugget,
+                            const lags *run, vec *out)
+{
+    evaluate(cov, nugget, run, out);
+    if (change && change->turned && cov->dim == 2 && !change->turned->city_block)
+        turn(change, false, 2, *run, out);
+    else if (change && change->turned)
+        turn(change, change->turned->city_block, cov->dim, *run, out);
+}
+
+static void evaluate_triangle(const spat_covariance *cov, const spat_derivative *change,
+                              bool nugget, const vec *const sites[3], size_t n, vec *out)
 {
     lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0, false};
     for (; run.first < n; run.first = run.end, out += run.n) {
         for (run.n = 0; run.end < n && run.n + run.end <= RUN; run.end++)
             run.n += run.end;
-        evaluate(cov, nugget, &run, out);
+        evaluate_change(cov, change, nugget, &run, out);
     }
 }
 
-static void evaluate_from(const spat_covariance *cov, bool nugget, bool alike, const vec site[3],
-                          const vec *const sites[3], size_t n, vec *out)
+void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
+                                 size_t n, vec *out)
 {
-    for (size_t done = 0; done < n; done += RUN) {
-        size_t width = spat_min(RUN, n - done);
-        const lags run = {{site, site + 1, site + 2},
-                          {sites[0] + done, sites[1] + done, sites[2] + done},
-                          0,
-                          1,
-                          width,
-                          width,
-                          alike};
-        evaluate(cov, nugget, &run, out + done);
-    }
+    evaluate_triangle(cov, NULL, nugget, sites, n, out);
+}
+
+void KERNEL(derivative_triangle)(const spat_derivative *change, bool nugget,
+                                 const vec *const sites[3], size_t n, vec *out)
+{
+    evaluate_triangle(&change->base, change, nugget, sites, n, out);
 }
 
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
                                 const vec *const sites[3], size_t n, vec *out)
 {
-    evaluate_from(cov, nugget, false, site, sites, n, out);
+    evaluate(cov, nugget,
+             &(lags){{site, site + 1, site + 2}, {sites[0], sites[1], sites[2]}, 0, 1, n, n, false},
+             out);
+}
+
+static void evaluate_row(const spat_covariance *cov, const spat_derivative *change, bool nugget,
+                         const double site[3], const double *const sites[3], size_t n, double *out)
+{
+    const vec own[3] = {splat(site[0]), splat(site[1]), splat(site[2])};
+    for (size_t done = 0; done < n; done += RUN * LANES) {
+        size_t width = spat_min(RUN, spat_ceil_div(n - done, LANES));
+        lags run = {{own, own + 1, own + 2}, {NULL}, 0, 1, width, width, true};
+        for (int d = 0; d < 3; d++)
+            run.others[d] = (const vec *)(sites[d] + done);
+        evaluate_change(cov, change, nugget, &run, (vec *)(out + done));
+    }
 }
 
 void KERNEL(covariances)(const spat_covariance *cov, bool nugget, const double site[3],
                          const double *const sites[3], size_t n, double *out)
 {
-    const vec splatted[3] = {splat(site[0]), splat(site[1]), splat(site[2])};
-    const vec *vectors[3] = {(const vec *)sites[0], (const vec *)sites[1], (const vec *)sites[2]};
-    evaluate_from(cov, nugget, true, splatted, vectors, spat_ceil_div(n, LANES), (vec *)out);
+    evaluate_row(cov, NULL, nugget, site, sites, n, out);
+}
+
+void KERNEL(derivatives)(const spat_derivative *change, bool nugget, const double site[3],
+                         const double *const sites[3], size_t n, double *out)
+{
+    evaluate_row(&change->base, change, nugget, site, sites, n, out);
 }

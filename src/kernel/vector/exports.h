@@ -8,6 +8,11 @@
 void KERNEL(covariances)(const spat_covariance *cov, bool nugget, const double site[3],
                          const double *const sites[3], size_t n, double *out);
 void KERNEL(solve_systems)(const spat_covariance *cov, spat_systems *systems);
+void KERNEL(derivatives)(const spat_derivative *change, bool nugget, const double site[3],
+                         const double *const sites[3], size_t n, double *out);
+void KERNEL(solve_conditionals)(const spat_covariance *cov, spat_conditionals *conditionals);
+void KERNEL(regress)(size_t count, const uint32_t *rows, const double *weights, double spread,
+                     size_t width, const double *values, double *own);
 void KERNEL(pair_sums)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
                        double *sums);
 size_t KERNEL(pair_values)(const spat_pair_rule *rule, const spat_tile *a, const spat_tile *b,
@@ -25,12 +30,14 @@ void KERNEL(weigh_arcs)(size_t n, double *angles);
 void KERNEL(rectangle_sums)(const spat_rectangle *rectangle, size_t at, const spat_run *runs,
                             size_t nruns, double *sums);
 
-/* out[j] = C(site - sites[j]) for n vectors, lane by lane. */
+/* out[j] = C(site - sites[j]) for n vectors, lane by lane. n is at most SPAT_MOST_IN_LANES. */
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
                                 const vec *const sites[3], size_t n, vec *out);
 
 /* C(sites[i] - sites[j]) for each j < i < n, row after row. n is at most SPAT_MOST_IN_LANES. */
 void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
                                  size_t n, vec *out);
+void KERNEL(derivative_triangle)(const spat_derivative *change, bool nugget,
+                                 const vec *const sites[3], size_t n, vec *out);
 
 #endif

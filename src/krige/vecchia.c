@@ -1,0 +1,189 @@
+#include "krige/vecchia.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/report.h"
+#include "core/threads.h"
+#include "krige/field.h"
+
+enum { RUN = 32, RUNS_PER_TASK = 16 };
+
+_Static_assert(SPAT_MAX_VECCHIA < SPAT_MOST_IN_LANES, "the neighbours and the point fit a lane");
+
+typedef struct {
+    spat_conditionals batch;
+    double count, log_variances;
+    size_t doubtful;
+} worker;
+
+typedef struct {
+    const spat_vecchia *vecchia;
+    const spat_kernels *kernels;
+    size_t stride, nsums;
+    worker *workers;
+    spat_sequence *sequence; /* or */
+    spat_whitening *whitening;
+} job;
+
+static spat_conditionals new_batch(const job *j, spat_pool *pool)
+{
+    const spat_whitening *w = j->whitening ? j->whitening : &(spat_whitening){0};
+    size_t lanes = j->kernels->lanes,
+           n = spat_round_up(j->vecchia->ordering->m + 1, SPAT_ROW_BLOCK);
+    spat_conditionals s = {
+        .n = n,
+        .first = SPAT_RAW(pool, lanes, double),
+        .measured = SPAT_RAW(pool, n * lanes, double),
+        .shared_sites = j->vecchia->shared_sites,
+        .work = SPAT_RAW(pool, spat_systems_work(n) * lanes, double),
+        .weights = SPAT_RAW(pool, n * lanes, double),
+        .variance = SPAT_RAW(pool, lanes, double),
+        .least = SPAT_RAW(pool, lanes, double),
+        .ncolumns = w->ncolumns,
+        .nderivatives = w->nderivatives,
+        .derivatives = w->derivatives,
+        .sides = SPAT_NEW(
+            pool, spat_round_up(w->ncolumns + w->nderivatives, SPAT_ROW_BLOCK) * n * lanes, double),
+        .change = SPAT_RAW(pool, w->nderivatives ? spat_systems_work(n) * lanes : 0, double),
+        .counts = SPAT_RAW(pool, lanes, double),
+        .sums = SPAT_RAW(pool, j->nsums * lanes, double)};
+    for (int d = 0; d < 3; d++)
+        s.sites[d] = SPAT_RAW(pool, n * lanes, double);
+    return s;
+}
+
+static void pack(const job *j, spat_conditionals *s, size_t position, size_t lane)
+{
+    const spat_ordering *o = j->vecchia->ordering;
+    const size_t lanes = j->kernels->lanes, n = s->n, c = s->ncolumns, turn = o->turn[position];
+    const size_t first = n - 1 - spat_ordering_count(o, turn), nmeasured = j->vecchia->nmeasured;
+    const uint32_t *neighbours = o->neighbours + turn * o->m;
+    const double *columns = c ? j->whitening->columns : NULL;
+    s->first[lane] = (double)first;
+    for (size_t i = 0, to = lane; i < n; i++, to += lanes) {
+        size_t from = i < first || i == n - 1 ? position : neighbours[i - first];
+        for (int d = 0; d < 3; d++)
+            s->sites[d][to] = o->sites[from][d];
+        s->measured[to] = from < nmeasured;
+        for (size_t k = 0; k < c; k++)
+            s->sides[k * n * lanes + to] = columns[from * c + k];
+    }
+}
+
+static void keep_regression(const job *j, worker *w, size_t position, size_t lane)
+{
+    const spat_ordering *o = j->vecchia->ordering;
+    const spat_conditionals *s = &w->batch;
+    size_t lanes = j->kernels->lanes, turn = o->turn[position],
+           count = spat_ordering_count(o, turn);
+    for (size_t i = 0; i < count; i++)
+        j->sequence->weights[turn * o->m + i] = -s->weights[(s->n - 1 - count + i) * lanes + lane];
+    j->sequence->variance[turn] = s->counts[lane] * s->variance[lane];
+    w->doubtful += s->least[lane] * SPAT_DOUBTFUL_CONDITION < 1;
+}
+
+static void solve(const job *j, worker *w, size_t first, size_t used)
+{
+    const spat_ordering *o = j->vecchia->ordering;
+    spat_conditionals *s = &w->batch;
+    for (size_t lane = 0; lane < j->kernels->lanes; lane++) {
+        pack(j, s, first + (lane < used ? lane : 0), lane);
+        s->counts[lane] =
+            lane < used && (j->vecchia->cov->bounded || o->nknown + o->turn[first + lane] > 0);
+    }
+    j->kernels->solve_conditionals(j->vecchia->cov, s);
+    for (size_t lane = 0; lane < used; lane++)
+        if (j->sequence) {
+            keep_regression(j, w, first + lane, lane);
+        } else if (s->counts[lane] > 0) {
+            w->count++;
+            w->log_variances += log(s->variance[lane]);
+        }
+}
+
+static void solve_runs(void *arg, size_t task, size_t number)
+{
+    const job *j = arg;
+    const spat_ordering *o = j->vecchia->ordering;
+    worker *w = &j->workers[number];
+    size_t lanes = j->kernels->lanes;
+    w->count = w->log_variances = 0;
+    w->doubtful = 0;
+    memset(w->batch.sums, 0, j->nsums * lanes * sizeof(double));
+    for (size_t run = task * RUNS_PER_TASK; run < (task + 1) * RUNS_PER_TASK; run++) {
+        size_t start = o->nknown + run * j->stride * RUN, end = spat_min(start + RUN, o->n);
+        for (size_t first = start; first < end; first += lanes)
+            solve(j, w, first, spat_min(lanes, end - first));
+    }
+}
+
+static void add_up(void *arg, size_t task, size_t number)
+{
+    (void)task;
+    const job *j = arg;
+    const worker *w = &j->workers[number];
+    if (j->sequence) {
+        j->sequence->doubtful += w->doubtful;
+        return;
+    }
+    j->whitening->count += w->count;
+    j->whitening->log_variances += w->log_variances;
+    for (size_t i = 0; i < j->nsums * j->kernels->lanes; i++)
+        j->whitening->sums[i / j->kernels->lanes] += w->batch.sums[i];
+}
+
+static spat_status run_job(job *j, spat_error *err)
+{
+    const spat_ordering *o = j->vecchia->ordering;
+    const spat_context *ctx = &j->vecchia->ctx;
+    size_t ntasks = spat_ceil_div(o->n - o->nknown, RUNS_PER_TASK * j->stride * RUN);
+    size_t nworkers = spat_workers(ctx, ntasks);
+    spat_pool pool = {0};
+    j->kernels = spat_kernels_select(ctx->isa);
+    j->workers = SPAT_NEW(&pool, nworkers, worker);
+    for (size_t i = 0; j->workers && i < nworkers; i++)
+        j->workers[i].batch = new_batch(j, &pool);
+    spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
+    if (st == SPAT_OK)
+        spat_parallel_ordered(ctx, ntasks, solve_runs, add_up, j);
+    spat_pool_release(&pool);
+    return st;
+}
+
+spat_status spat_sequence_init(spat_sequence *sequence, const spat_vecchia *vecchia,
+                               spat_pool *pool, spat_error *err)
+{
+    const spat_ordering *o = vecchia->ordering;
+    size_t n = o->n - o->nknown;
+    spat_status st =
+        spat_memory_check(8.0 * (double)n * (double)(o->m + 1), "the weights of all the points",
+                          "take fewer neighbours", err);
+    if (st != SPAT_OK)
+        return st;
+    *sequence = (spat_sequence){o, spat_kernels_select(vecchia->ctx.isa),
+                                SPAT_RAW(pool, n * o->m, double), SPAT_RAW(pool, n, double), 0};
+    return pool->failed
+               ? spat_no_memory(err)
+               : run_job(&(job){.vecchia = vecchia, .stride = 1, .sequence = sequence}, err);
+}
+
+void spat_sequence_run(const spat_sequence *s, size_t width, double *values)
+{
+    const spat_ordering *o = s->ordering;
+    for (size_t turn = 0; turn < o->n - o->nknown; turn++)
+        s->kernels->regress(spat_ordering_count(o, turn), o->neighbours + turn * o->m,
+                            s->weights + turn * o->m, sqrt(s->variance[turn]), width, values,
+                            values + o->position[turn] * width);
+}
+
+spat_status spat_vecchia_whiten(const spat_vecchia *vecchia, spat_whitening *w, spat_pool *pool,
+                                spat_error *err)
+{
+    job j = {.vecchia = vecchia,
+             .stride = spat_max(w->stride, 1),
+             .nsums = spat_derivative_sums_at(w->ncolumns, w->nderivatives, w->nderivatives),
+             .whitening = w};
+    w->count = w->log_variances = 0;
+    return (w->sums = SPAT_NEW(pool, j.nsums, double)) ? run_job(&j, err) : spat_no_memory(err);
+}
