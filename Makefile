@@ -32,6 +32,7 @@ VECTOR_SOURCES := $(wildcard src/kernel/vector/*.c)
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/*/*.c)) \
 	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/%-$(isa).o,$(VECTOR_SOURCES)))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tools/cli/*.c))
+PLOT_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tools/plot/*.c))
 SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/support/*.c))
 
 LIBRARY := $(BUILD)/lib/libspatial.a
@@ -65,6 +66,10 @@ $(LIBRARY) $(CLI_LIBRARY):
 	$(AR) qcs $@ $^
 
 $(BUILD)/bin/%: $(BUILD)/obj/tools/%.o $(CLI_LIBRARY) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $(LDLIBS)
+
+$(BUILD)/bin/spplot: $(BUILD)/obj/tools/spplot.o $(PLOT_OBJECTS) $(CLI_LIBRARY) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $(LDLIBS)
 

@@ -84,7 +84,8 @@ static void gather_groups(cli *c, const cli_group *own)
     if (points)
         c->groups[c->ngroups++] = (cli_group){"Input", point_options, c};
     c->groups[c->ngroups++] = (cli_group){points ? NULL : "Input", table_options, c};
-    c->groups[c->ngroups++] = (cli_group){"Output", output_options, c};
+    if (!c->tool->writes_no_table)
+        c->groups[c->ngroups++] = (cli_group){"Output", output_options, c};
     if (c->tool->writes_grids)
         c->groups[c->ngroups++] = (cli_group){NULL, raster_options, c};
     c->groups[c->ngroups++] = (cli_group){"General", general_options, c};

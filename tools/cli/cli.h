@@ -17,6 +17,7 @@ typedef struct {
     const char *example;
     bool reads_points;
     bool writes_grids;
+    bool writes_no_table;   /* so it lacks the output options */
     bool input_is_optional; /* the tool calls cli_claim_input() if it is to read FILE */
 } cli_tool;
 

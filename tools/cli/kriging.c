@@ -45,14 +45,17 @@ const cli_option cli_support_options[] = {
     {0}};
 /* clang-format on */
 
-static spat_status read_model(cli *c, cli_kriging *k)
+spat_status cli_kriging_read_model(cli *c, cli_kriging *k)
 {
+    spat_status st = cli_at_most_one(c, "model model-file");
+    if (st != SPAT_OK)
+        return st;
     if (k->expression)
         return spat_model_parse(k->expression, &k->model, &c->err);
     if (!k->model_file)
         return cli_usage_error(c, "a model is needed; give -m EXPR, or -M FILE from vfit");
     spat_table *table;
-    spat_status st = spat_table_open(k->model_file, NULL, &c->ctx, &table, &c->err);
+    st = spat_table_open(k->model_file, NULL, &c->ctx, &table, &c->err);
     if (st == SPAT_OK)
         st = spat_model_read(table, &k->model, &c->err);
     spat_table_close(table);
@@ -65,9 +68,7 @@ spat_status cli_kriging_read(cli *c, cli_kriging *k)
     k->opts.block = k->block.items;
     k->opts.nblock = k->block.n;
     c->columns.covariates = k->covariates;
-    spat_status st = cli_at_most_one(c, "model model-file");
-    if (st == SPAT_OK)
-        st = read_model(c, k);
+    spat_status st = cli_kriging_read_model(c, k);
     return st == SPAT_OK ? cli_read_dataset(c, c->path, NULL, &k->data) : st;
 }
 

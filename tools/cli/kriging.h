@@ -27,6 +27,7 @@ extern const cli_option cli_model_options[], cli_mean_options[], cli_polish_opti
 
 /* Reads the model and the data, and completes the options. Release them whatever happens. */
 spat_status cli_kriging_read(cli *c, cli_kriging *kriging);
+spat_status cli_kriging_read_model(cli *c, cli_kriging *kriging);
 void cli_kriging_release(cli_kriging *kriging);
 
 #endif

@@ -1,0 +1,58 @@
+/* What a picture is drawn from, and the helpers that the pictures share. */
+#ifndef PLOT_JOB_H
+#define PLOT_JOB_H
+
+#include "../cli/kriging.h"
+#include "../cli/window.h"
+#include "columns.h"
+#include "scale.h"
+
+/* Beyond this a layer is binned or thinned, so that a PDF or SVG stays small. */
+#define PLOT_MOST_POINTS 20000
+
+typedef struct {
+    cli *c;
+    spat_table *table; /* with no rows read yet */
+    bool is_text;
+    bool has_reduced; /* a layer, and said so */
+
+    const char *column, *points;
+    double slice;
+    cli_reals ranges[PLOT_NAXES]; /* each has two numbers, or none */
+    cli_kriging kriging;          /* for its model, which may be NULL */
+    cli_window window;
+
+    plot_figure figure;
+} plot_job;
+
+static inline size_t plot_column(const plot_job *job, const char *name)
+{
+    return spat_table_lookup(job->table, name);
+}
+
+static inline bool plot_has(const plot_job *job, const char *name)
+{
+    return plot_column(job, name) != SPAT_NO_COLUMN;
+}
+
+static inline spat_status plot_read(plot_job *job, plot_columns *columns)
+{
+    return plot_read_columns(columns, job->table, &job->c->ctx, &job->figure.pool, &job->c->err);
+}
+
+/* NULL if memory ran out, which plot_settle() reports. */
+static inline double *plot_numbers(plot_job *job, size_t n)
+{
+    return SPAT_NEW(&job->figure.pool, n, double);
+}
+
+/* Each adds a layer; if that is too large they reduce it, and say so. Points are binned, as counts
+ * of `noun` or as the means of their values. A line or band keeps its extremes. */
+void plot_add_points(plot_job *job, plot_panel *panel, plot_layer layer, const char *noun);
+void plot_add_curve(plot_job *job, plot_panel *panel, plot_layer layer);
+void plot_add_image(plot_job *job, plot_panel *panel, const spat_grid *grid, const double *values);
+
+/* Makes the figure small multiples of so many groups, and returns how many it has room for. */
+size_t plot_plan_multiples(plot_job *job, size_t ngroups);
+
+#endif

@@ -1,0 +1,121 @@
+#include "kinds.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "io/table.h"
+
+typedef struct {
+    const char *name;    /* for --kind; or, if there is no picture, what the table is */
+    const char *columns; /* that it must have, with blanks between */
+    bool (*suits)(const plot_job *job); /* a further test, which --kind skips; may be NULL */
+    spat_status (*draw)(plot_job *job);
+    const char *options; /* those of `particular` that it uses */
+} plot_kind;
+
+static const char *const particular[] = {"model",  "model-file", "window", "window-file",
+                                         "points", "column",     "slice"};
+
+static bool lists_pairs(const plot_job *job)
+{
+    return plot_has(job, "line1");
+}
+
+static bool holds_one_layer(const plot_job *job)
+{
+    return job->table->layout.is_raster || plot_has(job, "fit");
+}
+
+static bool has_sites_alone(const plot_job *job)
+{
+    const char *coords = job->c->columns.coords;
+    size_t dim = coords ? 1 : 2, numeric = 0;
+    for (; coords && *coords; coords++)
+        dim += *coords == ',';
+    for (size_t i = 0; i < spat_table_width(job->table); i++)
+        numeric += *spat_table_name(job->table, i) && spat_table_is_numeric(job->table, i);
+    return !job->c->columns.value && !job->column && (plot_has(job, "sim") || numeric <= dim);
+}
+
+#define MODEL "model model-file "
+#define WINDOW "window window-file "
+#define MAP WINDOW "points column slice "
+
+/* The first row that fits is taken. */
+/* clang-format off */
+static const plot_kind kinds[] = {
+    {"a test",               "test statistic p",  NULL, NULL, NULL},
+    {"a summary",            "me mae rmse",       NULL, NULL, NULL},
+    {"a table of estimates", "term estimate",     NULL, NULL, NULL},
+    {"a table of weights",   "multiplier weight", NULL, NULL, NULL},
+    {"lagmap",     "gamma dx",                      NULL,            plot_lag_map,    "column slice "},
+    {"cloud",      "dist gamma",                    lists_pairs,     plot_cloud,      MODEL "column "},
+    {"variogram",  "dist gamma",                    NULL,            plot_variogram,  MODEL},
+    {"model",      "model psill",                   NULL,            plot_model,      ""},
+    {"xval",       "observed pred residual zscore", NULL,            plot_validation, WINDOW},
+    {"prediction", "pred",                          NULL,            plot_prediction, MAP},
+    {"effects",    "effect level value",            NULL,            plot_effects,    ""},
+    {"polish",     "value fit residual",            NULL,            plot_polish,     MAP},
+    {"curves",     "r theo",                        NULL,            plot_curves,     ""},
+    {"map",        "",                              holds_one_layer, plot_surface,    MAP},
+    {"pattern",    "",                              has_sites_alone, plot_pattern,    WINDOW},
+    {"bubbles",    "",                              NULL,            plot_bubbles,    MAP},
+};
+/* clang-format on */
+
+enum { NKINDS = sizeof kinds / sizeof *kinds };
+
+static bool has_columns(const plot_job *job, const char *names)
+{
+    char name[32];
+    for (int length; sscanf(names, "%31s%n", name, &length) == 1; names += length)
+        if (!plot_has(job, name))
+            return false;
+    return true;
+}
+
+static const plot_kind *recognise(const plot_job *job)
+{
+    const plot_kind *kind = kinds;
+    while (kind + 1 < kinds + NKINDS &&
+           !(has_columns(job, kind->columns) && (!kind->suits || kind->suits(job))))
+        kind++;
+    return kind;
+}
+
+static spat_status find_kind(plot_job *job, const char *name, const plot_kind **out)
+{
+    char names[256] = "";
+    for (const plot_kind *kind = kinds; kind < kinds + NKINDS; kind++) {
+        if (!kind->draw)
+            continue;
+        spat_append(names, sizeof names, "%s%s", *names ? ", " : "", kind->name);
+        if (strcmp(kind->name, name) != 0)
+            continue;
+        *out = kind;
+        return has_columns(job, kind->columns)
+                   ? SPAT_OK
+                   : spat_fail(&job->c->err, SPAT_EINVAL, "%s: --kind %s needs the columns %s",
+                               spat_table_source(job->table), name, kind->columns);
+    }
+    return cli_usage_error(job->c, "--kind is '%s'; it must be one of %s", name, names);
+}
+
+spat_status plot_draw(plot_job *job, const char *name)
+{
+    cli *c = job->c;
+    const plot_kind *kind = recognise(job);
+    spat_status st = name ? find_kind(job, name, &kind) : SPAT_OK;
+    if (st != SPAT_OK)
+        return st;
+    if (!kind->draw)
+        return spat_fail(&c->err, SPAT_EINVAL,
+                         "%s: this is %s, which has no picture; read it as it is",
+                         spat_table_source(job->table), kind->name);
+    for (size_t i = 0; i < sizeof particular / sizeof *particular; i++)
+        if (cli_given(c, particular[i]) && !strstr(kind->options, particular[i]))
+            return cli_usage_error(c, "--%s has no use in a picture of the kind '%s'",
+                                   particular[i], kind->name);
+    spat_note(&c->ctx, SPAT_DETAIL, "the picture is of the kind '%s'", kind->name);
+    return kind->draw(job);
+}

@@ -1,0 +1,26 @@
+/* The kinds of picture. To add one, write its function and give it a row in kinds.c. */
+#ifndef PLOT_KINDS_H
+#define PLOT_KINDS_H
+
+#include "job.h"
+
+/* Chooses the kind by `name`, or if that is NULL by the table's columns, and builds the figure. */
+spat_status plot_draw(plot_job *job, const char *name);
+
+/* Each reads job->table, which has the columns of its row, and adds panels to job->figure. */
+spat_status plot_variogram(plot_job *job);
+spat_status plot_cloud(plot_job *job);
+spat_status plot_model(plot_job *job);
+
+spat_status plot_lag_map(plot_job *job);
+spat_status plot_prediction(plot_job *job);
+spat_status plot_surface(plot_job *job);
+spat_status plot_polish(plot_job *job);
+spat_status plot_bubbles(plot_job *job);
+spat_status plot_pattern(plot_job *job);
+
+spat_status plot_validation(plot_job *job);
+spat_status plot_effects(plot_job *job);
+spat_status plot_curves(plot_job *job);
+
+#endif

@@ -1,0 +1,45 @@
+/* Rows that have coordinates, and the panels that map them. */
+#ifndef PLOT_SITES_H
+#define PLOT_SITES_H
+
+#include "job.h"
+
+/* It points into itself, so do not copy it. */
+typedef struct {
+    plot_columns columns;
+    int dim;
+    double *coord[3];
+    const char *names[3];
+    bool may_be_solid; /* the third column may be a coordinate, or only a covariate */
+    double stretch;
+    bool is_unwrapped; /* longitudes are within 180 degrees of `centre` */
+    double centre;
+
+    spat_grid grid;
+    double *row_of_node; /* NaN where there is none; NULL unless the sites are nodes of `grid` */
+    double *outline[2];  /* of the window */
+    size_t noutline;
+} plot_sites;
+
+/* Finds the coordinates by `coords`, else by -c, else by their names among the first `nleading`
+ * columns. If `value` is not NULL, it gets the column of --column or -z, or the only other one.
+ * Add any further columns to sites->columns, and then read. */
+spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, size_t *value,
+                            plot_sites *sites);
+/* Reads the window too. */
+spat_status plot_read_sites(plot_job *job, plot_sites *sites);
+
+/* Each brings the sites nearer to what can be drawn: 3-D to a slice or a plan, a straight row to a
+ * line, and the nodes of a grid to that grid. */
+void plot_flatten(plot_job *job, plot_sites *sites, bool may_slice);
+void plot_straighten(plot_sites *sites);
+void plot_find_grid(plot_job *job, plot_sites *sites);
+
+plot_panel *plot_new_map(plot_job *job, const plot_sites *sites, const char *title);
+void plot_add_outline(plot_panel *panel, const plot_sites *sites);
+
+/* A map of values: as cells if there is a grid, and otherwise with this mark. */
+plot_panel *plot_add_map(plot_job *job, const plot_sites *sites, const char *title,
+                         const double *values, plot_palette palette, plot_mark mark);
+
+#endif
