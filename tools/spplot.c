@@ -1,5 +1,5 @@
 /* spplot: a picture of any tool's table. */
-#include <math.h>
+
 #include <string.h>
 
 #include "plot/kinds.h"
@@ -53,8 +53,7 @@ static spat_status check_ranges(cli *c, const cli_reals ranges[PLOT_NAXES])
 {
     for (int d = 0; d < PLOT_NAXES; d++) {
         const double *ends = ranges[d].items;
-        if (ranges[d].n &&
-            (ranges[d].n != 2 || !(ends[1] - ends[0] > 1e-12 * fabs(ends[1]) + 1e-290)))
+        if (ranges[d].n && (ranges[d].n != 2 || !plot_fix_axis(&(plot_axis){0}, ends)))
             return cli_usage_error(c, "--%crange takes two rising numbers, as in 0,10", "xyz"[d]);
     }
     return SPAT_OK;
@@ -76,11 +75,8 @@ static void apply_axis_options(arguments *a, int d)
             continue;
         if (d != PLOT_SCALE && a->labels[d])
             axis->name = a->labels[d];
-        if (range->n) {
-            axis->low = range->items[0];
-            axis->high = range->items[1];
-            axis->fixed = true;
-        }
+        if (range->n)
+            plot_fix_axis(axis, range->items);
     }
 }
 

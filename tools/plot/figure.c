@@ -61,6 +61,20 @@ void plot_extend(double range[2], const double *values, size_t n)
     }
 }
 
+static bool is_wide_enough(double low, double high)
+{
+    return high - low > 1e-12 * fabs(high) + 1e-290;
+}
+
+bool plot_fix_axis(plot_axis *axis, const double range[2])
+{
+    if (!is_wide_enough(range[0], range[1]))
+        return false;
+    axis->low = range[0];
+    axis->high = range[1];
+    return axis->fixed = true;
+}
+
 bool plot_is_drawn(const plot_layer *layer, size_t row)
 {
     return !isnan(layer->x[row]) && !isnan(layer->y[row]) &&
@@ -96,7 +110,7 @@ static void extend_by_layer(double range[2], const plot_layer *layer, int d)
     } else {
         plot_extend(own, layer->y, layer->n);
         plot_extend(own, layer->base, layer->n);
-        own[1] *= layer->mark == PLOT_COUNTS ? 1.3 : 1;
+        own[1] *= layer->mark == PLOT_COUNTS ? 1.6 : 1;
     }
     range[0] = fmin(range[0], own[0] - reach);
     range[1] = fmax(range[1], own[1] + reach);
@@ -131,7 +145,7 @@ static void settle_axis(plot_panel *panel, double ranges[PLOT_NAXES][2], int d)
         low -= pad;
         high += pad;
     }
-    if (!(high - low > 1e-12 * fabs(high) + 1e-290)) {
+    if (!is_wide_enough(low, high)) {
         pad = fabs(high) > 1e-280 ? 0.05 * fabs(high) : 1;
         low -= axis->from_zero && low == 0 ? 0 : pad;
         high += pad;

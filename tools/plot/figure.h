@@ -91,6 +91,9 @@ __attribute__((format(printf, 2, 3))) const char *plot_format(plot_figure *figur
 /* Widens a range to hold the values that are not NaN. An empty one is {INFINITY, -INFINITY}. */
 void plot_extend(double range[2], const double *values, size_t n);
 
+/* False, and nothing changes, if the range is too narrow to draw. */
+bool plot_fix_axis(plot_axis *axis, const double range[2]);
+
 /* Gives each axis its range. */
 spat_status plot_settle(plot_figure *figure, spat_error *err);
 

@@ -79,7 +79,7 @@ static spat_status judge(int status, const char *said, const spat_buffer *pictur
         return spat_fail(err, SPAT_EIO, "gnuplot was stopped: %s", strsignal(WTERMSIG(status)));
     if (WEXITSTATUS(status) != 0 || picture->size == 0)
         return spat_fail(err, SPAT_EIO, "gnuplot failed: %s", *said ? said : "it gave no reason");
-    if (*said)
+    if (*said && !strstr(said, "matrix contains missing")) /* as a masked map should */
         spat_note(ctx, SPAT_WARNING, "gnuplot: %s", said);
     return SPAT_OK;
 }

@@ -192,6 +192,31 @@ spat_status plot_lag_map(plot_job *job)
                       plot_has(job, "correlation") ? "covariance" : "semivariance");
 }
 
+/* With a nugget, the few nodes that fall on data stand apart, and would take up most of a scale. */
+static void scale_between_data(plot_job *job, const double *pred, const double *se, size_t n)
+{
+    double all[2] = {0, 0}, ranges[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+    size_t exact = 0;
+    plot_extend(all, se, n);
+    for (size_t i = 0; i < n; i++) {
+        if (se[i] <= 1e-6 * all[1]) {
+            exact++;
+            continue;
+        }
+        plot_extend(ranges[0], pred + i, 1);
+        plot_extend(ranges[1], se + i, 1);
+    }
+    job->figure.panels[1].axes[PLOT_SCALE].from_zero = exact == n;
+    if (!exact || 10 * exact > n || ranges[1][0] < 0.3 * ranges[1][1])
+        return;
+    for (int i = 0; i < 2; i++)
+        plot_fix_axis(&job->figure.panels[i].axes[PLOT_SCALE], ranges[i]);
+    const char *slice = job->figure.legend_title;
+    job->figure.legend_title =
+        plot_format(&job->figure, "%s%sthe scales leave out %zu node%s on data", slice ? slice : "",
+                    slice ? "; " : "", exact, spat_plural(exact));
+}
+
 spat_status plot_prediction(plot_job *job)
 {
     size_t first = plot_column(job, "pred");
@@ -212,8 +237,10 @@ spat_status plot_prediction(plot_job *job)
         add_transect(job, &sites, "prediction", pred, se);
     } else {
         add_field(job, &sites, "prediction", pred, PLOT_VIRIDIS);
-        if (se)
+        if (se) {
             add_field(job, &sites, "standard error", se, PLOT_MAGMA);
+            scale_between_data(job, pred, se, sites.columns.n);
+        }
     }
     return finish(job, &sites);
 }
@@ -237,9 +264,8 @@ spat_status plot_polish(plot_job *job)
     /* The data and the fit share a scale, so that their colours compare. */
     plot_extend(range, layers[0], sites.columns.n);
     plot_extend(range, layers[1], sites.columns.n);
-    for (int i = 0; i < 2 && range[1] - range[0] > 1e-9 * fabs(range[1]) + 1e-200; i++)
-        job->figure.panels[i].axes[PLOT_SCALE] =
-            (plot_axis){.low = range[0], .high = range[1], .fixed = true};
+    for (int i = 0; i < 2; i++)
+        plot_fix_axis(&job->figure.panels[i].axes[PLOT_SCALE], range);
     return finish(job, &sites);
 }
 

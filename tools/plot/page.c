@@ -61,7 +61,7 @@ static void gather_keys(const plot_figure *figure, plot_page *page)
     page->nkeys = 0;
     add_key(page, (plot_layer){.label = bubbles ? first->title : figure->legend_title}, 0);
     if (bubbles)
-        page->bubbles = plot_choose_ticks(&first->axes[PLOT_SCALE], 6, 1, 0);
+        page->bubbles = plot_choose_ticks(&first->axes[PLOT_SCALE], 8, 1, 0);
     for (size_t i = 0; bubbles && i < page->bubbles.n; i++) {
         double value = page->bubbles.at[i],
                radius = plot_radius(first, page->frames, bubbles, value);
@@ -111,7 +111,7 @@ static margins find_margins(const plot_figure *figure, const plot_panel *panel, 
     plot_ticks *ticks = frame->ticks;
     ticks[PLOT_X] = plot_choose_ticks(x, frame->width, 16, DIGIT);
     ticks[PLOT_Y] = plot_choose_ticks(y, frame->height, panel->height > 0 ? 14 : 22, 0);
-    ticks[PLOT_SCALE] = plot_choose_ticks(&panel->axes[PLOT_SCALE], frame->height, 20, 0);
+    ticks[PLOT_SCALE] = plot_choose_ticks(&panel->axes[PLOT_SCALE], frame->height, 24, 0);
     frame->has_bar = plot_scaled_layer(panel) && !lone_bubbles(figure);
 
     margins m = {EDGE + PLOT_TICK, EDGE, EDGE + 2, EDGE + PLOT_TICK};

@@ -9,8 +9,8 @@
 #define PIXEL (PLOT_PIXELS_PER_INCH / 72)
 
 const plot_device plot_png = {".png", "pngcairo", PIXEL, "", 0.75 * PIXEL, PIXEL, PIXEL / 3};
-const plot_device plot_svg = {".svg", "svg", 96.0 / 72, "", 96.0 / 72, 96.0 / 72, 96.0 / 72 / 4.5};
-const plot_device plot_pdf = {".pdf", "pdfcairo", 1 / 72.0, "in", 1.5, 2, 1 / 3.0};
+const plot_device plot_svg = {".svg", "svg", 96.0 / 72, "", 96.0 / 72, 96.0 / 72, 0.37};
+const plot_device plot_pdf = {".pdf", "pdfcairo", 1 / 72.0, "in", 0.75, 2, 1 / 3.0};
 
 typedef struct {
     FILE *out;
@@ -77,13 +77,13 @@ static void put_rows(const script *s, const plot_layer *layer)
     }
 }
 
-static bool counts_fit(const script *s, const plot_layer *layer)
+static bool counts_fit(const script *s, const plot_layer *layer, bool upright)
 {
     const plot_axis *x = &s->panel->axes[PLOT_X];
     for (size_t i = 1; i < layer->n; i++) {
         double digits = floor(log10(fmax(fmax(layer->y[i], layer->y[i - 1]), 1))) + 1;
         double gap = fabs(layer->x[i] - layer->x[i - 1]) / (x->high - x->low) * s->frame->width;
-        if (gap < digits * PLOT_LETTER * PLOT_SMALL_FONT)
+        if (gap < (upright ? 0.9 : digits * PLOT_LETTER) * PLOT_SMALL_FONT)
             return false;
     }
     return true;
@@ -91,7 +91,7 @@ static bool counts_fit(const script *s, const plot_layer *layer)
 
 static bool is_shown(const script *s, const plot_layer *layer)
 {
-    if (layer->mark == PLOT_COUNTS && !counts_fit(s, layer))
+    if (layer->mark == PLOT_COUNTS && !counts_fit(s, layer, true))
         return false;
     for (size_t i = 0; i < layer->n; i++)
         if (layer->mark == PLOT_IMAGE || plot_is_drawn(layer, i))
@@ -149,7 +149,8 @@ static void put_style(const script *s, const plot_layer *layer, const char *bloc
         put_colour(s, layer);
         break;
     case PLOT_COUNTS:
-        fprintf(out, " using 1:2:(sprintf(\"%%.0f\",$2)) with labels offset 0,0.45 font \",%g\"",
+        fprintf(out, " using 1:2:(sprintf(\"%%.0f\",$2)) with labels %s font \",%g\"",
+                counts_fit(s, layer, false) ? "offset 0,0.45" : "left rotate by 90 offset 0,0.15",
                 PLOT_SMALL_FONT);
         break;
     case PLOT_IMAGE:
@@ -305,8 +306,8 @@ spat_status plot_write_script(FILE *out, const plot_figure *figure, const plot_d
     fprintf(out, "set terminal %s size %.*f%s,%.*f%s noenhanced background \"white\" \\\n",
             device->terminal, decimals, s.page.width * device->unit, device->suffix, decimals,
             s.page.height * device->unit, device->suffix);
-    fprintf(out, "    font \"sans-serif,%g\" fontscale %.4g linewidth %.4g\n", PLOT_FONT,
-            device->font, device->line);
+    fprintf(out, "    font \"sans-serif,%g\" fontscale %.4g linewidth %.4g dashlength %.4g\n",
+            PLOT_FONT, device->font, device->line, device->line);
     fprintf(out, "radius = %.4g # the point size that has a radius of 1 pt\n", device->radius);
     fputs("unset key\nunset tics\nset clip two\nset multiplot\n", out);
     put_label(&s, figure->title, s.page.width / 2, s.page.title_middle, "center", PLOT_TITLE_FONT,

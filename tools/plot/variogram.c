@@ -274,10 +274,24 @@ static void add_boxes(plot_job *job, const lags *v)
     }
 }
 
+/* The longest whiskers of squared differences would flatten the boxes. */
+static void cut_whiskers(plot_job *job, const lags *v)
+{
+    plot_panel *panel = &job->figure.panels[job->figure.npanels - 1];
+    double boxes[2] = {0, 0}, whiskers[2] = {0, 0};
+    plot_extend(boxes, v->box[3], v->columns.n);
+    plot_extend(whiskers, v->box[4], v->columns.n);
+    if (whiskers[1] < 4 * boxes[1] ||
+        !plot_fix_axis(&panel->axes[PLOT_Y], (double[]){0, 2 * boxes[1]}))
+        return;
+    panel->title =
+        plot_format(&job->figure, "whiskers are cut; the longest reaches %.4g", whiskers[1]);
+}
+
 static void add_pair_counts(plot_job *job, const lags *v)
 {
     plot_panel *panel = new_lag_panel(job, "pairs");
-    panel->height = 0.27;
+    panel->height = 0.3;
     for (size_t g = 0; v->columns.ngroups > 1 && g < v->columns.ngroups; g++) {
         if (!job->is_text)
             plot_add(panel, series(v, g, v->np, PLOT_LINE, 0.5));
@@ -298,8 +312,10 @@ spat_status plot_variogram(plot_job *job)
     if (st != SPAT_OK)
         return st;
     add_estimates(job, &v);
-    if (v.box[0] && v.box[1] && v.box[2] && v.box[3] && v.box[4])
+    if (v.box[0] && v.box[1] && v.box[2] && v.box[3] && v.box[4]) {
         add_boxes(job, &v);
+        cut_whiskers(job, &v);
+    }
     if (v.np)
         add_pair_counts(job, &v);
     for (size_t i = 0; i + 1 < job->figure.npanels; i++) {
