@@ -72,6 +72,12 @@ static const char *last_line(spat_buffer *said)
     return line + strspn(line, " \t");
 }
 
+/* A masked map has missing cells, and the C locale has no degree sign, which is not used. */
+static bool is_harmless(const char *warning)
+{
+    return strstr(warning, "matrix contains missing") || strstr(warning, "convert degree sign");
+}
+
 static spat_status judge(int status, const char *said, const spat_buffer *picture,
                          const spat_context *ctx, spat_error *err)
 {
@@ -79,7 +85,7 @@ static spat_status judge(int status, const char *said, const spat_buffer *pictur
         return spat_fail(err, SPAT_EIO, "gnuplot was stopped: %s", strsignal(WTERMSIG(status)));
     if (WEXITSTATUS(status) != 0 || picture->size == 0)
         return spat_fail(err, SPAT_EIO, "gnuplot failed: %s", *said ? said : "it gave no reason");
-    if (*said && !strstr(said, "matrix contains missing")) /* as a masked map should */
+    if (*said && !is_harmless(said))
         spat_note(ctx, SPAT_WARNING, "gnuplot: %s", said);
     return SPAT_OK;
 }

@@ -87,7 +87,7 @@ static double mean_shade(const plot_view *view, const plot_layer *layer, int col
         for (size_t i = across[0]; i < across[1]; i++) {
             double value = layer->value[j * layer->grid.count[0] + i];
             sum += isnan(value) ? 0 : value;
-            n += !isnan(value);
+            n += isnan(value) ? 0 : 1;
         }
     return n ? plot_fraction(&axes[PLOT_SCALE], sum / (double)n) : NAN;
 }
