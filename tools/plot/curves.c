@@ -126,7 +126,8 @@ static void add_many(plot_job *job, plot_panel *panel, const curves *k)
 {
     enum { MOST_CURVES = 1000, MOST_VERTICES = 2 * PLOT_MOST_POINTS };
     bool is_first = panel == job->figure.panels;
-    size_t ngroups = k->columns.ngroups, every_curve = spat_ceil_div(ngroups, MOST_CURVES);
+    size_t ngroups = k->columns.ngroups,
+           every_curve = ngroups > MOST_CURVES ? spat_ceil_div(ngroups, MOST_CURVES) : 1;
     size_t every_r = spat_ceil_div(k->columns.n / every_curve, MOST_VERTICES);
     if (is_first && every_curve > 1)
         spat_note(&job->c->ctx, SPAT_WARNING, "one in %zu of the %zu curves is drawn", every_curve,

@@ -118,8 +118,6 @@ static void put_pen(const script *s, const plot_layer *layer)
 
 static void put_style(const script *s, const plot_layer *layer, const char *block)
 {
-    const spat_grid *grid = &layer->grid;
-    const plot_axis units = matrix_units(s->panel);
     FILE *out = s->out;
     fputs(block, out);
     switch (layer->mark) {
@@ -154,21 +152,36 @@ static void put_style(const script *s, const plot_layer *layer, const char *bloc
                 PLOT_SMALL_FONT);
         break;
     case PLOT_IMAGE:
-        fprintf(out, " matrix using (%.15g+$1*%.15g):(%.15g+$2*%.15g):(%.15g+$3*%.15g) with image",
-                grid->first[0], grid->step[0], grid->first[1], grid->step[1], units.low,
-                units.high - units.low);
+        fputs(" matrix axes x2y2 with image", out);
         break;
     }
+}
+
+/* An image lies on second axes that count its cells, as a `using` for each is 20 times slower. */
+static void put_range(const script *s, int d)
+{
+    static const char *const names[PLOT_NAXES] = {"x", "y", "cb"};
+    const plot_axis *axis = &s->panel->axes[d];
+    const plot_layer *scaled = plot_scaled_layer(s->panel);
+    bool is_image = scaled && scaled->mark == PLOT_IMAGE;
+    const plot_axis units =
+        is_image && d == PLOT_SCALE ? matrix_units(s->panel) : (plot_axis){.high = 1};
+    fprintf(s->out, "set %srange [%.15g:%.15g]\n", names[d], plot_fraction(&units, axis->low),
+            plot_fraction(&units, axis->high));
+    if (!is_image || d == PLOT_SCALE)
+        return;
+    double first = scaled->grid.first[d], step = scaled->grid.step[d];
+    fprintf(s->out, "set %s2range [%.15g:%.15g]\n", names[d], (axis->low - first) / step,
+            (axis->high - first) / step);
 }
 
 /* The numbers are labels of our own, as each terminal would set them at another distance. */
 static void put_axis(const script *s, int d)
 {
-    static const char *const names[PLOT_NAXES] = {"x", "y", "cb"};
     const plot_axis *axis = &s->panel->axes[d];
     const plot_frame *f = s->frame;
     const plot_ticks *ticks = &f->ticks[d];
-    fprintf(s->out, "set %srange [%.15g:%.15g]\n", names[d], axis->low, axis->high);
+    put_range(s, d);
     if (d == PLOT_SCALE && !f->has_bar)
         return;
     double bar = f->left + f->width + PLOT_BAR_GAP + PLOT_BAR_WIDTH, foot = f->top + f->height;

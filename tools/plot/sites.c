@@ -281,6 +281,9 @@ plot_panel *plot_add_map(plot_job *job, const plot_sites *sites, const char *tit
             layer = largest_first(job, layer, palette == PLOT_DIVERGING);
         plot_add_points(job, panel, layer, "sites");
     }
+    if (sites->row_of_node && sites->noutline && !job->is_text) /* it must show on dark cells */
+        plot_add(panel, (plot_layer){PLOT_LINE, sites->noutline, sites->outline[0],
+                                     sites->outline[1], .colour = PLOT_WHITE, .size = 1.8});
     plot_add_outline(panel, sites);
     return panel;
 }

@@ -1,7 +1,6 @@
 #include "strokes.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "scale.h"
 
@@ -33,7 +32,8 @@ static void put(const plot_view *view, int x, int y, plot_cell cell)
 plot_cell plot_stroke(const plot_layer *layer)
 {
     static const char symbols[PLOT_NSERIES + 1] = "ox+#@%&$";
-    plot_cell cell = {.letter = (uint32_t)symbols[layer->symbol], .ink = layer->colour};
+    plot_cell cell = {.letter = (uint32_t)symbols[layer->symbol % PLOT_NSERIES],
+                      .ink = layer->colour};
     if (layer->mark == PLOT_BAND || layer->mark == PLOT_BARS)
         cell = (plot_cell){.letter = layer->mark == PLOT_BAND ? ':' : '#', .ink = PLOT_GREY};
     else if (layer->mark == PLOT_SITES)
@@ -49,13 +49,15 @@ plot_cell plot_stroke(const plot_layer *layer)
 
 plot_cell plot_scale_stroke(const plot_view *view, const plot_layer *layer, double fraction)
 {
-    const char *levels = layer->mark == PLOT_IMAGE ? ".:-=+*#%@" : "123456789";
+    static const char shades[] = ".:-=+*#%@";
     uint32_t colour = plot_shade(view->panel->palette, fraction);
-    int level = cell_along(fmin(fmax(fraction, 0), 1), (int)strlen(levels));
+    int level = cell_along(fmin(fmax(fraction, 0), 1), (int)sizeof shades - 1);
     if (layer->mark == PLOT_IMAGE && view->terminal->colours)
         return (plot_cell){.letter = ' ', .paper = colour};
+    if (layer->mark == PLOT_IMAGE)
+        return (plot_cell){.letter = (uint32_t)shades[level]};
     bool is_dark = (colour >> 8 & 255) < 140;
-    return (plot_cell){(uint32_t)levels[level], is_dark ? PLOT_WHITE : 0x101010, colour};
+    return (plot_cell){(uint32_t)('1' + level), is_dark ? PLOT_WHITE : 0x101010, colour};
 }
 
 /* The nodes whose centres are in a share of the axis; if none is, the one at its middle. */
