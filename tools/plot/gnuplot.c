@@ -103,7 +103,7 @@ spat_status plot_run_gnuplot(const spat_buffer *script, const spat_context *ctx,
         failure = fill(streams[STDIN_FILENO], script) ? run_to_end(streams, &status) : errno;
     if (failure == ENOENT)
         st = spat_fail(err, SPAT_EIO,
-                       "gnuplot is not on the PATH; install gnuplot 5.2 or later (gnuplot-nox on "
+                       "gnuplot is not on the PATH; install gnuplot 5.4 or later (gnuplot-nox on "
                        "Debian and Ubuntu), or leave out -o to draw as text");
     else if (failure)
         st = spat_fail(err, SPAT_EIO, "cannot run gnuplot: %s", strerror(failure));
