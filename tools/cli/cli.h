@@ -18,6 +18,7 @@ typedef struct {
     const char *operands; /* if it takes many, and not one table */
     bool reads_points, has_covariates, has_shards;
     bool writes_grids;
+    bool writes_no_table;   /* so it lacks the output options */
     bool input_is_optional; /* the tool calls cli_claim_input() if it is to read FILE */
 } cli_tool;
 
