@@ -1,9 +1,8 @@
 /* vgram: the sample variogram. */
-#include "cli/cli.h"
+#include "cli/classes.h"
 
 typedef struct {
-    spat_vgram_opts opts;
-    cli_reals breaks, azimuths, dips;
+    cli_classes classes;
     const char *covariates, *by;
     bool cloud, map;
 } arguments;
@@ -11,31 +10,16 @@ typedef struct {
 #define AT(field) offsetof(arguments, field)
 
 /* clang-format off */
-static const cli_option class_options[] = {
-    {"cutoff", 0, CLI_POSITIVE, AT(opts.cutoff), "DIST", "ignore pairs farther apart [a third of the diagonal]"},
-    {"lags", 0, CLI_COUNT, AT(opts.nlags), "N", "number of classes [15]"},
-    {"width", 0, CLI_POSITIVE, AT(opts.width), "DIST", "width of a class [cutoff/lags]"},
-    {"breaks", 0, CLI_REALS, AT(breaks), "LIST", "upper limits of the classes; the first starts at 0"},
-    {0}};
-
-static const cli_option direction_options[] = {
-    {"azimuth", 0, CLI_REALS, AT(azimuths), "LIST", "degrees clockwise from north"},
-    {"dip", 0, CLI_REALS, AT(dips), "LIST", "in 3-D, degrees above the horizontal [0]"},
-    {"tolerance", 0, CLI_REAL, AT(opts.tolerance), "DEG",
-     "angle either side [90 over the number of azimuths; 22.5 for one]"},
-    {"bandwidth", 0, CLI_POSITIVE, AT(opts.bandwidth), "DIST", "greatest distance from the direction's axis"},
-    {0}};
-
 static const cli_option estimate_options[] = {
-    {"estimator", 0, CLI_CHOICE, AT(opts.estimator), "classical|robust|median|slope",
+    {"estimator", 0, CLI_CHOICE, AT(classes.opts.estimator), "classical|robust|median|slope",
      "robust is that of Cressie and Hawkins [classical]"},
-    {"trend", 0, CLI_CHOICE, AT(opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
+    {"trend", 0, CLI_CHOICE, AT(classes.opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
     {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "use residuals from these columns"},
     {"by", 0, CLI_TEXT, AT(by), "COLS", "pool the pairs that lie within one group"},
-    {"covariogram", 0, CLI_FLAG, AT(opts.covariogram), NULL, "put the covariance in gamma, and add correlation"},
-    {"centre", 0, CLI_CHOICE, AT(opts.centre), "mean|median", "what the covariogram is taken about [mean]"},
+    {"covariogram", 0, CLI_FLAG, AT(classes.opts.covariogram), NULL, "put the covariance in gamma, and add correlation"},
+    {"centre", 0, CLI_CHOICE, AT(classes.opts.centre), "mean|median", "what the covariogram is taken about [mean]"},
     {"cloud", 0, CLI_FLAG, AT(cloud), NULL, "a row for each pair"},
-    {"boxes", 0, CLI_FLAG, AT(opts.boxes), NULL, "add the five-number summary of each class's cloud"},
+    {"boxes", 0, CLI_FLAG, AT(classes.opts.boxes), NULL, "add the five-number summary of each class's cloud"},
     {"map", 0, CLI_FLAG, AT(map), NULL, "a row for each cell of a grid of lag vectors"},
     {0}};
 /* clang-format on */
@@ -89,14 +73,14 @@ static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
     if (st != SPAT_OK)
         return st;
     if (a->cloud)
-        return spat_vgram_cloud_shard(pts, &a->opts, c->job.shard, &c->ctx, write_cloud,
-                                      &(cloud_output){c, &a->opts}, &c->err);
+        return spat_vgram_cloud_shard(pts, &a->classes.opts, c->job.shard, &c->ctx, write_cloud,
+                                      &(cloud_output){c, &a->classes.opts}, &c->err);
     if (sharded)
-        return spat_vgram_write_shard(c->writer, pts, &a->opts, a->map, &c->ctx, &c->err);
+        return spat_vgram_write_shard(c->writer, pts, &a->classes.opts, a->map, &c->ctx, &c->err);
     spat_vgram vg;
     spat_grid cells;
-    st = a->map ? spat_vgram_map(pts, &a->opts, &c->ctx, &cells, &vg, &c->err)
-                : spat_vgram_compute(pts, &a->opts, &c->ctx, &vg, &c->err);
+    st = a->map ? spat_vgram_map(pts, &a->classes.opts, &c->ctx, &cells, &vg, &c->err)
+                : spat_vgram_compute(pts, &a->classes.opts, &c->ctx, &vg, &c->err);
     if (st == SPAT_OK && a->map)
         st = cli_open_output(c, &cells);
     if (st == SPAT_OK)
@@ -108,13 +92,7 @@ static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
-    a->opts.breaks = a->breaks.items;
-    a->opts.nbreaks = a->breaks.n;
-    a->opts.azimuths = a->azimuths.items;
-    a->opts.nazimuths = a->azimuths.n;
-    a->opts.dips = a->dips.items;
-    a->opts.ndips = a->dips.n;
-    a->opts.has_tolerance = cli_given(c, "tolerance");
+    cli_classes_settle(c, &a->classes);
     c->columns.covariates = a->covariates;
     c->columns.groups = a->by;
 
@@ -132,9 +110,10 @@ int main(int argc, char **argv)
 {
     cli c = {0};
     arguments a = {0};
-    const cli_group groups[] = {{"Distance classes", class_options, &a},
-                                {"Directions (all together by default)", direction_options, &a},
-                                {"What is estimated", estimate_options, &a},
-                                {0}};
+    const cli_group groups[] = {
+        {"Distance classes", cli_class_options, &a.classes},
+        {"Directions (all together by default)", cli_direction_options, &a.classes},
+        {"What is estimated", estimate_options, &a},
+        {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

@@ -119,3 +119,132 @@ double spat_minimise(const spat_least_squares *problem, double tolerance, double
     }
     return sum;
 }
+
+enum { SECANTS = 4 };
+
+/* The last short steps, and the changes of the gradient over them. */
+typedef struct {
+    size_t n;
+    double step[SECANTS][N], change[SECANTS][N];
+} secants;
+
+static void remember(secants *s, size_t n, const double *from, const double *to,
+                     const spat_slope *before, const spat_slope *after)
+{
+    size_t slot = s->n++ % SECANTS;
+    for (size_t j = 0; j < n; j++) {
+        s->step[slot][j] = to[j] - from[j];
+        s->change[slot][j] = after->gradient[j] - before->gradient[j];
+        s->n = fabs(to[j] - from[j]) > 0.5 ? 0 : s->n;
+    }
+}
+
+/* Where a model is wrong, the information is not the true curvature, and scoring alone crawls.
+ * BFGS's updates make up the difference. */
+static void correct(const secants *s, size_t n, double curvature[N][N])
+{
+    for (size_t k = s->n > SECANTS ? s->n - SECANTS : 0; k < s->n; k++) {
+        const double *step = s->step[k % SECANTS], *change = s->change[k % SECANTS];
+        double expected[N];
+        for (size_t i = 0; i < n; i++)
+            expected[i] = spat_dot(n, curvature[i], step);
+        double before = spat_dot(n, step, expected), after = spat_dot(n, step, change);
+        for (size_t i = 0; before > 0 && after > 0.01 * before && i < n; i++)
+            for (size_t j = 0; j < n; j++)
+                curvature[i][j] +=
+                    change[i] * change[j] / after - expected[i] * expected[j] / before;
+    }
+}
+
+/* An unknown that the step would take over a bound is sent to that bound, and the others are solved
+ * for again. Returns the fall that the step promises. */
+static double bounded_step(const spat_smooth *problem, const spat_slope *slope, const double *x,
+                           double damping, double *step)
+{
+    size_t n = problem->nunknowns;
+    bool held[N];
+    for (size_t j = 0; j < n; j++) {
+        double gradient = slope->gradient[j];
+        step[j] = 0;
+        held[j] = !(slope->curvature[j][j] > 0) || (gradient > 0 && x[j] <= problem->lower[j]) ||
+                  (gradient < 0 && x[j] >= problem->upper[j]);
+    }
+    for (bool crossed = true; crossed;) {
+        normal_equations eq = {0};
+        double solved[N], nearest = 1;
+        for (size_t j = 0; j < n; j++)
+            step[j] = held[j] ? step[j] : 0;
+        for (size_t j = 0; j < n; j++) {
+            if (held[j])
+                continue;
+            eq.unknown[eq.n] = j;
+            eq.gradient[eq.n] = slope->gradient[j] + spat_dot(n, slope->curvature[j], step);
+            for (size_t col = 0; col <= eq.n; col++)
+                eq.curvature[eq.n][col] = slope->curvature[j][eq.unknown[col]];
+            eq.n++;
+        }
+        while (!damped_step(&eq, damping, solved))
+            if ((damping *= 100) > 1e10)
+                return 0;
+        size_t first = 0;
+        for (size_t i = 0; i < eq.n; i++) {
+            size_t j = eq.unknown[i];
+            double room =
+                ((step[j] = solved[i]) < 0 ? problem->lower[j] : problem->upper[j]) - x[j];
+            if (fabs(room) < nearest * fabs(step[j]) && fabs(room) < 1) {
+                nearest = room / step[j];
+                first = j;
+            }
+        }
+        if ((crossed = nearest < 1)) {
+            held[first] = true;
+            step[first] =
+                (step[first] < 0 ? problem->lower[first] : problem->upper[first]) - x[first];
+        }
+    }
+    return -spat_dot(n, slope->gradient, step) / 2;
+}
+
+static void take_step(const spat_smooth *problem, const double *x, const double *step, double share,
+                      double *trial)
+{
+    double longest = 0;
+    for (size_t j = 0; j < problem->nunknowns; j++)
+        longest = fmax(longest, fabs(step[j]));
+    share *= fmin(1.5 / longest, 1);
+    for (size_t j = 0; j < problem->nunknowns; j++)
+        trial[j] = fmin(fmax(x[j] + share * step[j], problem->lower[j]), problem->upper[j]);
+}
+
+double spat_minimise_smooth(const spat_smooth *problem, double tolerance, double *x)
+{
+    const double least_damping = 1e-10;
+    size_t n = problem->nunknowns;
+    spat_slope slope, next;
+    secants past = {0};
+    double value = problem->function(problem->user, x, &slope), damping = least_damping;
+    for (int i = 0, small_gains = 0;
+         i < MAX_STEPS && isfinite(value) && damping < 1e5 && small_gains < 3; i++) {
+        double step[N], trial[N], lowered = INFINITY;
+        next = slope;
+        correct(&past, n, next.curvature);
+        if (fabs(bounded_step(problem, &next, x, damping, step)) < tolerance)
+            break;
+        for (int tries = 0; tries < 3 && !(lowered < value); tries++) {
+            take_step(problem, x, step, pow(0.25, tries), trial);
+            lowered = problem->function(problem->user, trial, &next);
+        }
+        if (!(lowered < value)) {
+            damping = past.n ? damping : fmax(100 * damping, 1e-4);
+            past.n = 0;
+            continue;
+        }
+        remember(&past, n, x, trial, &slope, &next);
+        small_gains = value - lowered < tolerance ? small_gains + 1 : 0;
+        damping = fmax(damping / 30, least_damping);
+        memcpy(x, trial, n * sizeof *x);
+        slope = next;
+        value = lowered;
+    }
+    return value;
+}

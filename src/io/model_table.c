@@ -95,7 +95,7 @@ spat_status spat_fit_write(spat_writer *writer, const spat_fit *fit, spat_error 
 {
     const spat_model *model = fit->model;
     char names[SPAT_MAX_STRUCTURES][NAME_SIZE];
-    double criteria[SPAT_MAX_STRUCTURES];
+    double scores[SPAT_MAX_STRUCTURES][2];
     param_rows params;
     bool is_3d = false;
     for (size_t s = 0; s < model->n; s++) {
@@ -105,13 +105,27 @@ spat_status spat_fit_write(spat_writer *writer, const spat_fit *fit, spat_error 
             params[s][p] = spat_model_param(model, s, p);
         const double *own = model->structures[s].param;
         is_3d |= own[SPAT_DIP] != 0 || own[SPAT_RAKE] != 0 || own[SPAT_RATIO2] != 1;
-        criteria[s] = fit->criterion;
+        scores[s][0] = fit->has_likelihood ? fit->loglik : fit->criterion;
+        scores[s][1] = fit->aic;
     }
-    spat_column columns[SPAT_NPARAMS + 2] = {{.name = "model", .text = name_at, .owner = names}};
+    spat_column columns[2 * SPAT_NPARAMS + 3] = {
+        {.name = "model", .text = name_at, .owner = names}};
     size_t n = 1;
     for (spat_param p = SPAT_PSILL; p <= (is_3d ? SPAT_RATIO2 : SPAT_RATIO); p++)
         columns[n++] = (spat_column){
             .name = spat_param_name(p), .number = (double *)params + p, .stride = sizeof *params};
-    columns[n++] = (spat_column){.name = "criterion", .number = criteria};
+    static const char *const se_names[SPAT_NPARAMS] = {"psill_se",   "range_se", "shape_se",
+                                                       "azimuth_se", "ratio_se", "dip_se",
+                                                       "rake_se",    "ratio2_se"};
+    for (spat_param p = SPAT_PSILL; fit->has_likelihood && p <= (is_3d ? SPAT_RATIO2 : SPAT_RATIO);
+         p++)
+        columns[n++] = (spat_column){
+            .name = se_names[p], .number = (const double *)fit->se + p, .stride = sizeof *fit->se};
+    columns[n++] = (spat_column){.name = fit->has_likelihood ? "loglik" : "criterion",
+                                 .number = (double *)scores,
+                                 .stride = sizeof *scores};
+    if (fit->has_likelihood)
+        columns[n++] =
+            (spat_column){.name = "aic", .number = (double *)scores + 1, .stride = sizeof *scores};
     return spat_writer_rows(writer, columns, n, model->n, err);
 }

@@ -18,7 +18,8 @@ typedef enum {
     SPAT_FORM_PEN,
     SPAT_FORM_TENT,
     SPAT_FORM_RQ,
-    SPAT_FORM_LIN
+    SPAT_FORM_LIN,
+    SPAT_FORM_EXP_STEEPNESS
 } spat_form;
 
 /* A table cuts each doubling of the squared distance u into equal pieces, so that the leading bits

@@ -101,7 +101,7 @@ static spat_status merge(const spat_points *pts, size_t *first, size_t kept, boo
 static bool has_error(const spat_model *model)
 {
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
-        if (s->family->kind == SPAT_KIND_ERROR && s->param[SPAT_PSILL] > 0)
+        if (s->family->kind == SPAT_KIND_ERROR && (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] > 0))
             return true;
     return false;
 }

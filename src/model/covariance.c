@@ -4,7 +4,6 @@
 
 #include "core/report.h"
 #include "geom/metric.h"
-#include "model/model.h"
 
 _Static_assert(SPAT_MAX_PARTS >= SPAT_MAX_STRUCTURES, "each structure needs a part");
 
@@ -23,11 +22,8 @@ static void fit_piece(const spat_covariance_part *part, double centre, double wi
             terms[i] -= nodes[order] * terms[i + 1];
 }
 
-static void tabulate(spat_covariance_part *part, spat_pool *pool)
+static void fill_table(const spat_covariance_part *part, double *table)
 {
-    double *table = SPAT_RAW(pool, (size_t)SPAT_TABLE_PIECES * SPAT_TABLE_TERMS, double);
-    if (!table)
-        return;
     double nodes[SPAT_TABLE_TERMS];
     for (int i = 0; i < SPAT_TABLE_TERMS; i++)
         nodes[i] = cos(M_PI * (i + 0.5) / SPAT_TABLE_TERMS) / 2;
@@ -37,17 +33,48 @@ static void tabulate(spat_covariance_part *part, spat_pool *pool)
         fit_piece(part, width * (per_octave + piece % per_octave + 0.5), width, nodes,
                   table + (size_t)piece * SPAT_TABLE_TERMS);
     }
-    part->table = table;
-    part->dies_out =
-        part->level == 1 && part->semivariance(ldexp(1, SPAT_TABLE_HIGH / 2), part->shape) == 1;
+}
+
+/* Enough for a covariance and all its derivatives. */
+enum { KEPT_TABLES = 4 * SPAT_MAX_PARTS };
+
+typedef struct spat_kept_table {
+    double (*semivariance)(double h, double shape);
+    double shape, level;
+    size_t used; /* when */
+    double *terms;
+} kept_table;
+
+static bool holds(const kept_table *kept, const spat_covariance_part *part)
+{
+    return kept->semivariance == part->semivariance && kept->level == part->level &&
+           (kept->shape == part->shape || (isnan(kept->shape) && isnan(part->shape)));
+}
+
+void spat_part_tabulate(spat_covariance_part *part, spat_domain *domain)
+{
+    if (part->form != SPAT_FORM_TABLE ||
+        (!domain->tables && !(domain->tables = SPAT_NEW(&domain->pool, KEPT_TABLES, kept_table))))
+        return;
+    kept_table *own = domain->tables;
+    for (kept_table *kept = own; kept < domain->tables + KEPT_TABLES && !holds(own, part); kept++)
+        own = kept->used < own->used || holds(kept, part) ? kept : own;
+    if (!own->terms && !(own->terms = SPAT_RAW(
+                             &domain->pool, (size_t)SPAT_TABLE_PIECES * SPAT_TABLE_TERMS, double)))
+        return;
+    if (!holds(own, part))
+        fill_table(part, own->terms);
+    *own = (kept_table){part->semivariance, part->shape, part->level, ++domain->clock, own->terms};
+    part->table = own->terms;
+    part->dies_out = part->semivariance(ldexp(1, SPAT_TABLE_HIGH / 2), part->shape) == part->level;
 }
 
 /* An unbounded structure has no range, so its unit of distance is the data's extent. */
-static spat_covariance_part part_from(const spat_structure *s, double extent, spat_pool *pool)
+spat_covariance_part spat_part_from(const spat_structure *s, spat_domain *domain)
 {
     const spat_family *family = s->family;
     bool bounded = family->kind == SPAT_KIND_BOUNDED;
-    double unit = bounded ? s->param[SPAT_RANGE] : extent, shape = s->param[SPAT_SHAPE];
+    double unit = bounded ? s->param[SPAT_RANGE] : domain->extent, shape = s->param[SPAT_SHAPE];
     spat_covariance_part part = {.form = spat_family_form(family, shape),
                                  .sill = s->param[SPAT_PSILL] *
                                          (bounded ? 1 : family->semivariance(unit, shape)),
@@ -62,20 +89,23 @@ static spat_covariance_part part_from(const spat_structure *s, double extent, sp
     for (int axis = 0; axis < 3; axis++)
         for (int d = 0; d < 3; d++)
             part.map[axis][d] /= unit;
-    if (part.form == SPAT_FORM_TABLE)
-        tabulate(&part, pool);
+    spat_part_tabulate(&part, domain);
     return part;
 }
 
-spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
-                                 const spat_points *pts, spat_pool *pool, spat_error *err)
+spat_domain spat_domain_of(const spat_points *pts)
 {
-    spat_status st = spat_model_check(model, pts->dim, pts->sphere_radius, err);
-    if (st != SPAT_OK)
-        return st;
+    double diagonal = spat_diagonal(pts);
+    return (spat_domain){.dim = spat_site_dim(pts),
+                         .sphere_radius = pts->sphere_radius,
+                         .extent = diagonal > 0 ? diagonal : 1};
+}
+
+bool spat_covariance_in(spat_covariance *cov, const spat_model *model, spat_domain *domain)
+{
     *cov = (spat_covariance){
-        .dim = spat_site_dim(pts), .sphere_radius = pts->sphere_radius, .bounded = true};
-    double term_sill = 0, diagonal = spat_diagonal(pts);
+        .dim = domain->dim, .sphere_radius = domain->sphere_radius, .bounded = true};
+    double term_sill = 0;
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
         double psill = s->param[SPAT_PSILL];
         spat_kind kind = s->family->kind;
@@ -83,13 +113,25 @@ spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
             cov->nugget += psill;
         else if (kind == SPAT_KIND_ERROR)
             cov->error += psill;
-        else if (kind == SPAT_KIND_BOUNDED || psill > 0)
-            cov->parts[cov->nparts++] = part_from(s, diagonal > 0 ? diagonal : 1, pool);
+        else if (spat_structure_has_part(s))
+            cov->parts[cov->nparts++] = spat_part_from(s, domain);
         cov->bounded &= kind != SPAT_KIND_UNBOUNDED || psill == 0;
         if (!s->is_factor)
             cov->sill += term_sill;
         term_sill = kind != SPAT_KIND_BOUNDED ? 0 : s->is_factor ? term_sill * psill : psill;
     }
     cov->sill += term_sill;
-    return pool->failed ? spat_no_memory(err) : SPAT_OK;
+    return !domain->pool.failed;
+}
+
+spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
+                                 const spat_points *pts, spat_pool *pool, spat_error *err)
+{
+    spat_status st = spat_model_check(model, pts->dim, pts->sphere_radius, err);
+    spat_domain domain = spat_domain_of(pts);
+    domain.pool = *pool;
+    if (st == SPAT_OK && !spat_covariance_in(cov, model, &domain))
+        st = spat_no_memory(err);
+    *pool = domain.pool;
+    return st;
 }

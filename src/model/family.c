@@ -125,6 +125,83 @@ static double wave(double h, double shape)
     return h < 0.5 ? bessel(h, 0.5) : 1 - sin(h) / h;
 }
 
+static double spherical_steepness(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? 1.5 * h * (1 - h * h) : 0;
+}
+
+static double exponential_steepness(double h, double shape)
+{
+    (void)shape;
+    return h * exp(-h);
+}
+
+static double gaussian_steepness(double h, double shape)
+{
+    return 2 * exponential_steepness(h * h, shape);
+}
+
+static double matern_steepness(double h, double nu)
+{
+    return 2 * nu * (matern(h, nu) - matern(h, nu + 1));
+}
+
+static double whittle_steepness(double h, double shape)
+{
+    (void)shape;
+    return matern_steepness(h, 1);
+}
+
+static double power_steepness(double h, double exponent)
+{
+    return exponent * pow(h, exponent);
+}
+
+static double tent_steepness(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? h : 0;
+}
+
+static double circular_steepness(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? 2 * M_2_PI * h * sqrt((1 - h) * (1 + h)) : 0;
+}
+
+static double pentaspherical_steepness(double h, double shape)
+{
+    (void)shape;
+    return h < 1 ? 1.875 * h * (1 - h * h) * (1 - h * h) : 0;
+}
+
+static double cauchy_steepness(double h, double beta)
+{
+    return 2 * beta * h * h * pow(1 + h * h, -beta - 1);
+}
+
+static double rational_steepness(double h, double shape)
+{
+    (void)shape;
+    return cauchy_steepness(h, 1);
+}
+
+static double bessel_steepness(double h, double k)
+{
+    return h * h * (1 - bessel(h, k + 1)) / (2 * (k + 1));
+}
+
+static double wave_steepness(double h, double shape)
+{
+    return 1 - wave(h, shape) - cos(h);
+}
+
+static double damped_cosine_steepness(double h, double frequency)
+{
+    return h * exp(-h) * (cos(frequency * h) + frequency * sin(frequency * h));
+}
+
 static int in_1d(double shape)
 {
     (void)shape;
@@ -160,29 +237,42 @@ static int damped_cosine_dimensions(double frequency)
 
 /* clang-format off */
 const spat_family spat_families[] = {
-    {"nug",  "nugget",         NULL,               SPAT_KIND_NUGGET, SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
-    {"err",  "error",          NULL,               SPAT_KIND_ERROR,  SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
-    {"sph",  "spherical",      spherical,          BOUNDED,   SPAT_FORM_SPH,    {0}, in_3d, ALWAYS, false},
-    {"exp",  "exponential",    exponential,        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, ALWAYS, false},
-    {"gau",  "gaussian",       gaussian,           BOUNDED,   SPAT_FORM_GAU,    {0}, in_3d, NEVER,  false},
-    {"mat",  "matern",         matern,             BOUNDED,   SPAT_FORM_TABLE,
-        {"nu", 0, 50, 0.05, 10}, in_3d, 0.5, false},
-    {"bes",  "whittle",        whittle,            BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false},
-    {"lin",  "linear",         linear,             UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false},
-    {"pow",  "power",          power,              UNBOUNDED, SPAT_FORM_TABLE,
-        {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false},
-    {"tent", "triangular",     tent,               BOUNDED,   SPAT_FORM_TENT,   {0}, in_1d, NEVER,  false},
-    {"cir",  "circular",       circular,           BOUNDED,   SPAT_FORM_SCALAR, {0}, in_2d, NEVER,  false},
-    {"pen",  "pentaspherical", pentaspherical,     BOUNDED,   SPAT_FORM_PEN,    {0}, in_3d, NEVER,  false},
-    {"rq",   "rational",       rational_quadratic, BOUNDED,   SPAT_FORM_RQ,     {0}, in_3d, NEVER,  false},
-    {"cau",  "cauchy",         cauchy,             BOUNDED,   SPAT_FORM_TABLE,
-        {"beta", 0, 50, 0.05, 20}, in_3d, NEVER, false},
-    {"hol",  "wave",           wave,               BOUNDED,   SPAT_FORM_SCALAR, {0}, in_3d, NEVER,  false},
-    {"jbes", "jbessel",        bessel,             BOUNDED,   SPAT_FORM_SCALAR,
-        {"order", -0.5 - 0x1p-53, 50, 0.5, 20}, bessel_dimensions, NEVER, false},
-    {"dcos", "dampedcosine",   damped_cosine,      BOUNDED,   SPAT_FORM_SCALAR,
-        {"frequency", 0, 1000, 0.01, 1}, damped_cosine_dimensions, NEVER, false},
-    {"sep",  "separable",      exponential,        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, NEVER,  true},
+    {"nug",  "nugget",         NULL, NULL,
+        SPAT_KIND_NUGGET, SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+    {"err",  "error",          NULL, NULL,
+        SPAT_KIND_ERROR,  SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+    {"sph",  "spherical",      spherical, spherical_steepness,
+        BOUNDED,   SPAT_FORM_SPH,    {0}, in_3d, ALWAYS, false},
+    {"exp",  "exponential",    exponential, exponential_steepness,
+        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, ALWAYS, false},
+    {"gau",  "gaussian",       gaussian, gaussian_steepness,
+        BOUNDED,   SPAT_FORM_GAU,    {0}, in_3d, NEVER,  false},
+    {"mat",  "matern",         matern, matern_steepness,
+        BOUNDED,   SPAT_FORM_TABLE, {"nu", 0, 50, 0.05, 10}, in_3d, 0.5, false},
+    {"bes",  "whittle",        whittle, whittle_steepness,
+        BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false},
+    {"lin",  "linear",         linear, linear,
+        UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false},
+    {"pow",  "power",          power, power_steepness,
+        UNBOUNDED, SPAT_FORM_TABLE, {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false},
+    {"tent", "triangular",     tent, tent_steepness,
+        BOUNDED,   SPAT_FORM_TENT,   {0}, in_1d, NEVER,  false},
+    {"cir",  "circular",       circular, circular_steepness,
+        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_2d, NEVER,  false},
+    {"pen",  "pentaspherical", pentaspherical, pentaspherical_steepness,
+        BOUNDED,   SPAT_FORM_PEN,    {0}, in_3d, NEVER,  false},
+    {"rq",   "rational",       rational_quadratic, rational_steepness,
+        BOUNDED,   SPAT_FORM_RQ,     {0}, in_3d, NEVER,  false},
+    {"cau",  "cauchy",         cauchy, cauchy_steepness,
+        BOUNDED,   SPAT_FORM_TABLE, {"beta", 0, 50, 0.05, 20}, in_3d, NEVER, false},
+    {"hol",  "wave",           wave, wave_steepness,
+        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_3d, NEVER,  false},
+    {"jbes", "jbessel",        bessel, bessel_steepness,
+        BOUNDED,   SPAT_FORM_SCALAR, {"order", -0.5 - 0x1p-53, 50, 0.5, 20}, bessel_dimensions, NEVER, false},
+    {"dcos", "dampedcosine",   damped_cosine, damped_cosine_steepness,
+        BOUNDED,   SPAT_FORM_SCALAR, {"frequency", 0, 1000, 0.01, 1}, damped_cosine_dimensions, NEVER, false},
+    {"sep",  "separable",      exponential, exponential_steepness,
+        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, NEVER,  true},
 };
 /* clang-format on */
 

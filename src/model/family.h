@@ -24,6 +24,7 @@ typedef struct {
     const char *name, *long_name;
     /* gamma at unit sill, at the distance h >= 0 in units of the range */
     double (*semivariance)(double h, double shape);
+    double (*steepness)(double h, double shape); /* h times the derivative of that */
     spat_kind kind;
     spat_form form;
     spat_shape shape;

@@ -30,6 +30,19 @@ spat_status spat_model_add(spat_model *model, const spat_structure *structure, s
 
 spat_status spat_model_copy(const spat_model *model, spat_model **out, spat_error *err);
 
+static inline bool spat_param_is_angle(spat_param param)
+{
+    return param == SPAT_AZIMUTH || param == SPAT_DIP || param == SPAT_RAKE;
+}
+
+/* Whether it varies with distance, or may once it is fitted. */
+static inline bool spat_structure_has_part(const spat_structure *s)
+{
+    return s->family->kind == SPAT_KIND_BOUNDED ||
+           (s->family->kind == SPAT_KIND_UNBOUNDED &&
+            (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] > 0));
+}
+
 bool spat_structure_is_isotropic(const spat_structure *structure);
 
 /* Rows that take a lag to its parts along the major, minor and third axes, each stretched to the

@@ -3,9 +3,8 @@
 #define SPAT_VARIOGRAM_CRITERION_H
 
 #include "core/memory.h"
-#include "core/optimise.h"
-#include "model/model.h"
 #include "spatial/vfit.h"
+#include "variogram/unknowns.h"
 
 typedef struct {
     double lag[3];
@@ -14,23 +13,14 @@ typedef struct {
 } spat_fit_class;
 
 typedef struct {
-    size_t structure;
-    spat_param param;
-    double search_low, search_high; /* where starting values are spread */
-    double start;                   /* the user's, or NaN */
-} spat_unknown;
-
-typedef struct {
     spat_vfit_method method;
     size_t nclasses;
     const spat_fit_class *classes;
-    double gamma_scale, shortest, longest;
+    const double *whitener; /* for gls, Cholesky's factor of the estimates' covariances */
+    double gamma_scale;
     double criterion_scale; /* turns the sum of squares into the stated criterion */
 
-    spat_model model;         /* at the unknowns last set */
-    size_t nunknowns, nsills; /* the sills come first */
-    spat_unknown unknowns[SPAT_MAX_UNKNOWNS];
-    double lower[SPAT_MAX_UNKNOWNS], upper[SPAT_MAX_UNKNOWNS];
+    spat_unknowns unknowns;
 
     spat_model tabulated; /* at which unit_gammas were computed */
     double *unit_gammas;  /* nclasses for each structure */
@@ -43,7 +33,7 @@ spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat
 spat_status spat_criterion_use(spat_criterion *c, const spat_model *template_model, spat_pool *pool,
                                spat_error *err);
 
-/* Sets c->model from all the unknowns. */
+/* Sets the model from all the unknowns. */
 void spat_criterion_set(spat_criterion *c, const double *x);
 
 /* The problem in all the unknowns, or in the sills with the rest as last set. */
@@ -55,5 +45,16 @@ void spat_criterion_guess_sills(spat_criterion *c, double *x);
 
 /* Warns of each unknown that is on a bound at x, or that the variogram does not determine. */
 void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spat_context *ctx);
+
+/* The lag vector of a class. */
+void spat_class_lag(const spat_vgram *vgram, size_t i, double lag[3]);
+
+/* spat_vfit(), with the whitener that gls needs. */
+spat_status spat_vfit_whitened(const spat_vgram *vgram, const spat_model *template_model,
+                               spat_vfit_method method, const double *whitener,
+                               const spat_context *ctx, spat_fit *out, spat_error *err);
+spat_status spat_vfit_gls(const spat_points *data, const spat_model *template_model,
+                          const spat_vfit_opts *opts, const spat_context *ctx, spat_fit *out,
+                          spat_error *err);
 
 #endif

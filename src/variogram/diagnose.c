@@ -10,8 +10,8 @@
 
 static bool on_bound(const spat_criterion *c, const double *x, size_t j)
 {
-    double near = j < c->nsills ? 0 : 1e-3;
-    return x[j] <= c->lower[j] + near || x[j] >= c->upper[j] - near;
+    double near = j < c->unknowns.nsills ? 0 : 1e-3;
+    return x[j] <= c->unknowns.lower[j] + near || x[j] >= c->unknowns.upper[j] - near;
 }
 
 static const char *meaning_of_bound(spat_param param, bool upper)
@@ -28,8 +28,8 @@ static const char *meaning_of_bound(spat_param param, bool upper)
 static double own_effect(const spat_criterion *c, const double *x, const double *jacobian, size_t j)
 {
     size_t m = c->nclasses, p = 0;
-    double *columns = c->work + (c->nunknowns + 2) * m, r[SPAT_MAX_UNKNOWNS * SPAT_MAX_UNKNOWNS];
-    for (size_t other = 0; other < c->nunknowns; other++)
+    double *columns = c->work + (c->unknowns.n + 2) * m, r[SPAT_MAX_UNKNOWNS * SPAT_MAX_UNKNOWNS];
+    for (size_t other = 0; other < c->unknowns.n; other++)
         if (other != j && !on_bound(c, x, other))
             memcpy(columns + m * p++, jacobian + m * other, m * sizeof *columns);
     memcpy(columns + m * p++, jacobian + m * j, m * sizeof *columns);
@@ -45,30 +45,32 @@ static double least_effect(const spat_criterion *c, double sum)
     double weights2 = 0;
     for (size_t i = 0; i < c->nclasses; i++)
         weights2 += c->classes[i].weight * c->classes[i].weight;
-    double scatter = sqrt(sum / (double)spat_max(c->nclasses - c->nunknowns, 1));
+    double scatter = sqrt(sum / (double)spat_max(c->nclasses - c->unknowns.n, 1));
     return fmax(1e-5 * sqrt(weights2), scatter / 2);
 }
 
 void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spat_context *ctx)
 {
-    const spat_model fitted = c->model;
+    const spat_model fitted = c->unknowns.model;
     spat_least_squares problem = spat_criterion_problem(c);
     const double *jacobian = spat_jacobian(&problem, x);
     double least = least_effect(c, sum);
     char undetermined[400] = "";
 
-    for (size_t j = 0; j < c->nunknowns; j++) {
-        const spat_unknown *u = &c->unknowns[j];
+    for (size_t j = 0; j < c->unknowns.n; j++) {
+        const spat_unknown *u = &c->unknowns.each[j];
         const spat_structure *s = &fitted.structures[u->structure];
         const char *name = spat_family_param_name(s->family, u->param);
-        bool upper = x[j] > (c->lower[j] + c->upper[j]) / 2;
-        bool sill_unseen = s->free[SPAT_RANGE] && s->param[SPAT_RANGE] > UNSEEN_RANGE * c->longest;
-        if (on_bound(c, x, j) && (j < c->nsills || s->param[SPAT_PSILL] > 0))
+        bool upper = x[j] > (c->unknowns.lower[j] + c->unknowns.upper[j]) / 2;
+        bool sill_unseen =
+            s->free[SPAT_RANGE] && s->param[SPAT_RANGE] > UNSEEN_RANGE * c->unknowns.longest;
+        if (on_bound(c, x, j) && (j < c->unknowns.nsills || s->param[SPAT_PSILL] > 0))
             spat_note(ctx, SPAT_WARNING, "the %s of %s ended on its %s bound, %.6g%s", name,
                       s->family->name, upper ? "upper" : "lower", s->param[u->param],
                       meaning_of_bound(u->param, upper));
         else if (on_bound(c, x, j) || (u->param <= SPAT_RANGE && sill_unseen) ||
-                 !(own_effect(c, x, jacobian, j) * (j < c->nsills ? fmax(x[j], 1) : 1) > least))
+                 !(own_effect(c, x, jacobian, j) * (j < c->unknowns.nsills ? fmax(x[j], 1) : 1) >
+                   least))
             spat_append(undetermined, sizeof undetermined, "%sthe %s of %s",
                         *undetermined ? ", " : "", name, s->family->name);
     }
@@ -77,5 +79,5 @@ void spat_criterion_diagnose(spat_criterion *c, double *x, double sum, const spa
                   "the variogram does not determine %s: very different values fit as well; hold a "
                   "parameter fixed, or use a simpler model or other lags",
                   undetermined);
-    c->model = fitted;
+    c->unknowns.model = fitted;
 }

@@ -2,110 +2,67 @@
  * plausible, with the best sills at each; then every valley that shows is followed to its floor. */
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "core/report.h"
 #include "variogram/criterion.h"
 
-enum { N = SPAT_MAX_UNKNOWNS, SAMPLES = 160, MOST_SAMPLES = 8000 };
+enum { SAMPLES = 160, MOST_SAMPLES = 8000 };
 
-typedef struct {
-    double sum;
-    double x[N];
-} trial;
-
-static int by_sum(const void *left, const void *right)
-{
-    const trial *a = left, *b = right;
-    return (a->sum > b->sum) - (a->sum < b->sum);
-}
-
-static void settle_sills(spat_criterion *c, trial *t)
+static void settle_sills(spat_criterion *c, spat_trial *t)
 {
     spat_criterion_guess_sills(c, t->x);
     spat_least_squares sills = spat_criterion_sills(c);
-    t->sum = spat_minimise(&sills, 1e-3, t->x);
+    t->value = spat_minimise(&sills, 1e-3, t->x);
 }
 
-/* Multiples of the powers of the root of g^(d+1) = g + 1 fill a cube of d dimensions evenly. */
-static void spread(spat_criterion *c, trial *trials, size_t n)
+static void spread(spat_criterion *c, spat_trial *trials, size_t n)
 {
-    size_t dims = c->nunknowns - c->nsills;
-    double g = 2;
-    for (int i = 0; i < 40; i++)
-        g = pow(1 + g, 1 / ((double)dims + 1));
     for (size_t k = 0; k < n; k++) {
-        double stride = 1;
-        for (size_t j = c->nsills; j < c->nunknowns; j++) {
-            const spat_unknown *u = &c->unknowns[j];
-            stride /= g;
-            double share = fmod(0.5 + stride * (double)k, 1);
+        for (size_t j = c->unknowns.nsills; j < c->unknowns.n; j++) {
+            const spat_unknown *u = &c->unknowns.each[j];
+            double share =
+                spat_even_share(k, j - c->unknowns.nsills, c->unknowns.n - c->unknowns.nsills);
             trials[k].x[j] = u->search_low + share * (u->search_high - u->search_low);
         }
         settle_sills(c, &trials[k]);
     }
-    qsort(trials, n, sizeof *trials, by_sum);
+    spat_sort_trials(trials, n);
 }
 
-/* Whether no better trial lies within `spacing`, as a share of the searched stretch, of trial k. */
-static bool heads_a_valley(const spat_criterion *c, const trial *sorted, size_t k, double spacing)
-{
-    for (size_t better = 0; better < k; better++) {
-        double distance2 = 0;
-        for (size_t j = c->nsills; j < c->nunknowns; j++) {
-            const spat_unknown *u = &c->unknowns[j];
-            double apart =
-                (sorted[k].x[j] - sorted[better].x[j]) / (u->search_high - u->search_low);
-            distance2 += apart * apart;
-        }
-        if (distance2 < spacing * spacing)
-            return false;
-    }
-    return true;
-}
-
-static void follow(spat_criterion *c, trial t, double tolerance, trial *best)
+static void follow(spat_criterion *c, spat_trial t, double tolerance, spat_trial *best)
 {
     spat_least_squares problem = spat_criterion_problem(c);
-    t.sum = spat_minimise(&problem, tolerance, t.x);
-    if (t.sum < best->sum)
+    t.value = spat_minimise(&problem, tolerance, t.x);
+    if (t.value < best->value)
         *best = t;
 }
 
-static void follow_given_start(spat_criterion *c, trial t, trial *best)
+static void follow_given_start(spat_criterion *c, spat_trial t, spat_trial *best)
 {
-    bool given = false;
-    for (size_t j = c->nsills; j < c->nunknowns; j++)
-        if (!isnan(c->unknowns[j].start)) {
-            t.x[j] = fmin(fmax(c->unknowns[j].start, c->lower[j]), c->upper[j]);
-            given = true;
-        }
-    if (given) {
+    if (spat_unknowns_start(&c->unknowns, t.x)) {
         settle_sills(c, &t);
         follow(c, t, 1e-7, best);
     }
 }
 
-static spat_status search(spat_criterion *c, trial *best, spat_error *err)
+static spat_status search(spat_criterion *c, spat_trial *best, spat_error *err)
 {
-    size_t dims = c->nunknowns - c->nsills;
+    size_t dims = c->unknowns.n - c->unknowns.nsills;
     size_t n = spat_min(spat_max(SAMPLES * dims * dims, 1), MOST_SAMPLES), valleys = 4 + 6 * dims;
-    trial *trials = calloc(n, sizeof *trials);
+    spat_trial *trials = calloc(n, sizeof *trials);
     if (!trials)
         return spat_no_memory(err);
     spread(c, trials, n);
 
-    *best = (trial){.sum = INFINITY};
-    double spacing =
-        1.7 * pow((double)n, -1 / (double)spat_max(dims, 1)) / sqrt((double)spat_max(dims, 1));
+    *best = (spat_trial){.value = INFINITY};
     for (size_t k = 0; k < n && valleys > 0; k++)
-        if (heads_a_valley(c, trials, k, spacing)) {
+        if (spat_heads_a_valley(&c->unknowns, trials, n, k)) {
             follow(c, trials[k], 1e-7, best);
             valleys--;
         }
     follow_given_start(c, trials[0], best);
     free(trials);
-    if (!isfinite(best->sum))
+    if (!isfinite(best->value))
         return spat_fail(err, SPAT_EINVAL,
                          "the criterion is infinite, because the model is zero at some lag; add a "
                          "nugget, or use --method ols");
@@ -131,7 +88,7 @@ static spat_status check_directions(const spat_model *model, const spat_vgram *v
 
 typedef struct {
     spat_criterion criterion;
-    trial best;
+    spat_trial best;
 } candidate;
 
 static spat_status fit_template(candidate *fit, const spat_model *template_model, spat_pool *pool,
@@ -144,71 +101,46 @@ static spat_status fit_template(candidate *fit, const spat_model *template_model
 static spat_status fit_usual_families(candidate *fit, const spat_context *ctx, spat_pool *pool,
                                       spat_error *err)
 {
-    static const char *const templates[] = {"nug+sph", "nug+exp", "nug+gau", "nug+mat"};
-    size_t n = fit->criterion.nclasses > 3 ? 4 : 3; /* mat has a fourth parameter */
+    size_t n = fit->criterion.nclasses > 3 ? SPAT_NUSUAL : SPAT_NUSUAL - 1;
     spat_status st = SPAT_OK;
     for (size_t i = 0; st == SPAT_OK && i < n; i++) {
         candidate other = *fit;
         spat_model *template_model;
-        st = spat_model_parse_template(templates[i], &template_model, err);
+        st = spat_model_parse_template(spat_usual_templates[i], &template_model, err);
         if (st == SPAT_OK)
             st = fit_template(&other, template_model, pool, err);
         spat_model_free(template_model);
         if (st != SPAT_OK)
             break;
-        spat_note(ctx, SPAT_DETAIL, "%s has criterion %.10g", templates[i],
-                  other.best.sum * other.criterion.criterion_scale);
+        spat_note(ctx, SPAT_DETAIL, "%s has criterion %.10g", spat_usual_templates[i],
+                  other.best.value * other.criterion.criterion_scale);
         /* A tie goes to the earlier and simpler family. */
-        if (i == 0 || other.best.sum < fit->best.sum * (1 - 1e-6) - 1e-14)
+        if (i == 0 || other.best.value < fit->best.value * (1 - 1e-6) - 1e-14)
             *fit = other;
     }
     return st;
-}
-
-/* An axis has no sense, so half a turn changes nothing if the other angles follow it. */
-static void tidy_angles(spat_structure *s)
-{
-    double *p = s->param;
-    bool can_mirror =
-        (s->free[SPAT_DIP] || p[SPAT_DIP] == 0) && (s->free[SPAT_RAKE] || p[SPAT_RAKE] == 0);
-    if (s->free[SPAT_AZIMUTH]) {
-        p[SPAT_AZIMUTH] -= 360 * floor(p[SPAT_AZIMUTH] / 360);
-        if (p[SPAT_AZIMUTH] >= 180 && can_mirror) {
-            p[SPAT_AZIMUTH] -= 180;
-            p[SPAT_DIP] = -p[SPAT_DIP];
-            p[SPAT_RAKE] = -p[SPAT_RAKE];
-        }
-    }
-    if (s->free[SPAT_DIP])
-        p[SPAT_DIP] = remainder(p[SPAT_DIP], 180);
-    if (s->free[SPAT_RAKE])
-        p[SPAT_RAKE] = remainder(p[SPAT_RAKE], 180);
 }
 
 static spat_status finish(candidate *fit, const spat_context *ctx, spat_fit *out, spat_error *err)
 {
     spat_criterion *c = &fit->criterion;
     spat_criterion_set(c, fit->best.x);
-    spat_criterion_diagnose(c, fit->best.x, fit->best.sum, ctx);
-    for (spat_structure *s = c->model.structures; s < c->model.structures + c->model.n; s++) {
-        tidy_angles(s);
-        memset(s->free, 0, sizeof s->free);
-    }
-    out->criterion = fit->best.sum * c->criterion_scale;
-    return spat_model_copy(&c->model, &out->model, err);
+    spat_criterion_diagnose(c, fit->best.x, fit->best.value, ctx);
+    out->criterion = fit->best.value * c->criterion_scale;
+    return spat_unknowns_result(&c->unknowns, &out->model, err);
 }
 
-spat_status spat_vfit(const spat_vgram *vgram, const spat_model *template_model,
-                      const spat_vfit_opts *opts, const spat_context *ctx, spat_fit *out,
-                      spat_error *err)
+spat_status spat_vfit_whitened(const spat_vgram *vgram, const spat_model *template_model,
+                               spat_vfit_method method, const double *whitener,
+                               const spat_context *ctx, spat_fit *out, spat_error *err)
 {
-    *out = (spat_fit){NULL, NAN};
+    *out = (spat_fit){.criterion = NAN};
     spat_pool pool = {0};
     candidate fit = {0};
     spat_status st = template_model ? check_directions(template_model, vgram, err) : SPAT_OK;
     if (st == SPAT_OK)
-        st = spat_criterion_init(&fit.criterion, vgram, opts ? opts->method : SPAT_VFIT_WLS, ctx,
-                                 &pool, err);
+        st = spat_criterion_init(&fit.criterion, vgram, method, ctx, &pool, err);
+    fit.criterion.whitener = whitener;
     if (st == SPAT_OK)
         st = template_model ? fit_template(&fit, template_model, &pool, err)
                             : fit_usual_families(&fit, ctx, &pool, err);
@@ -216,4 +148,15 @@ spat_status spat_vfit(const spat_vgram *vgram, const spat_model *template_model,
         st = finish(&fit, ctx, out, err);
     spat_pool_release(&pool);
     return st;
+}
+
+spat_status spat_vfit(const spat_vgram *vgram, const spat_model *template_model,
+                      const spat_vfit_opts *opts, const spat_context *ctx, spat_fit *out,
+                      spat_error *err)
+{
+    spat_vfit_method method = opts ? opts->method : SPAT_VFIT_WLS;
+    *out = (spat_fit){.criterion = NAN};
+    if (method >= SPAT_VFIT_GLS)
+        return spat_fail(err, SPAT_EOPTION, "gls, ml and reml need the data, and not a variogram");
+    return spat_vfit_whitened(vgram, template_model, method, NULL, ctx, out, err);
 }

@@ -118,6 +118,8 @@ INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec
         return one / (one + u);
     case SPAT_FORM_LIN:
         return -h;
+    case SPAT_FORM_EXP_STEEPNESS:
+        return -h * exp_minus(h);
     case SPAT_FORM_TABLE:
         return interpolate(part, u);
     case SPAT_FORM_SCALAR:
@@ -162,6 +164,7 @@ static void evaluate_part(const spat_covariance *cov, const spat_covariance_part
         FORM(SPAT_FORM_TENT);
         FORM(SPAT_FORM_RQ);
         FORM(SPAT_FORM_LIN);
+        FORM(SPAT_FORM_EXP_STEEPNESS);
     }
 #undef FORM
 }
