@@ -6,7 +6,7 @@ PKG_CONFIG ?= pkg-config
 
 # openblas comes first so that it, and not GSL's slow copy, supplies cblas.
 PACKAGES := openblas lapacke gsl
-ifneq ($(MAKECMDGOALS),clean)
+ifneq ($(filter-out clean dist uninstall,$(or $(MAKECMDGOALS),all)),)
 ifneq ($(shell $(PKG_CONFIG) --exists $(PACKAGES) && echo found),found)
 $(error $(PKG_CONFIG) cannot find all of: $(PACKAGES). Run scripts/setup, or set PKG_CONFIG_PATH)
 endif
@@ -52,6 +52,8 @@ strict:
 
 clean:
 	rm -rf $(BUILD)
+
+include scripts/package/install.mk
 
 # `make print-NAME` tells the scripts a variable, so that each flag is written once.
 print-%:

@@ -57,6 +57,7 @@ static const cli_option general_options[] = {
     {"progress", 0, CLI_FLAG, AT(progress.forced), NULL, "show progress even off a terminal"},
     {"help", 'h', CLI_FLAG, AT(help), NULL, "print the options"},
     {"help-roff", 0, CLI_FLAG, AT(help_roff), NULL, NULL},
+    {"help-bash", 0, CLI_FLAG, AT(help_bash), NULL, NULL},
     {"version", 0, CLI_FLAG, AT(version), NULL, "print the version and the instruction set in use"},
     {0}};
 /* clang-format on */
@@ -284,6 +285,8 @@ static spat_status inform(cli *c)
     if (c->version)
         printf("%s (spatial) %s\ninstruction set: %s\nOpenBLAS kernel: %s\n", c->tool->name,
                SPAT_VERSION, spat_isa_name(spat_isa_in_use(c->ctx.isa)), spat_blas_name());
+    else if (c->help_bash)
+        cli_print_completion(c);
     else
         cli_print_help(c, c->help_roff);
     return fflush(stdout) ? spat_fail(&c->err, SPAT_EIO, "stdout: cannot write") : SPAT_OK;
@@ -303,7 +306,7 @@ int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, ch
     spat_status st = parse_options(c, &flat, argc, argv);
     if (st == SPAT_OK)
         st = read_isa_cap(c);
-    if (st == SPAT_OK && (c->help || c->help_roff || c->version))
+    if (st == SPAT_OK && (c->help || c->help_roff || c->help_bash || c->version))
         st = inform(c);
     else if (st == SPAT_OK && (st = settle(c, &flat)) == SPAT_OK)
         st = run(c, args);

@@ -41,7 +41,7 @@ typedef struct {
     spat_buffer notes;
     spat_covariate_grid grids[SPAT_MAX_COVARIATES];
     spat_pool pool;
-    bool lonlat, quiet, verbose, help, help_roff, version;
+    bool lonlat, quiet, verbose, help, help_roff, help_bash, version;
     cli_progress progress;
 
     spat_context ctx;
@@ -89,5 +89,6 @@ typedef struct {
 spat_column cli_dataset_column(const cli_rows *rows, int field);
 
 void cli_print_help(const cli *c, bool as_roff);
+void cli_print_completion(const cli *c);
 
 #endif
