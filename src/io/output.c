@@ -24,11 +24,17 @@ static int directory_length(const char *path)
     return slash ? (int)(slash + 1 - path) : 0;
 }
 
-/* The file that a chain of symbolic links ends in, whether or not it exists yet. */
+static bool names_descriptor(const char *path)
+{
+    return strncmp(path, "/dev/fd/", 8) == 0 || strncmp(path, "/proc/", 6) == 0 ||
+           strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/stderr") == 0;
+}
+
+/* The file or descriptor that a chain of symbolic links ends in, whether or not it exists yet. */
 static char *follow_links(const char *path)
 {
     char *current = strdup(path), target[PATH_MAX];
-    for (int hops = 0; current && hops < 40; hops++) {
+    for (int hops = 0; current && !names_descriptor(current) && hops < 40; hops++) {
         ssize_t length = readlink(current, target, sizeof target);
         if (length <= 0)
             break;
@@ -85,8 +91,11 @@ spat_status spat_output_open(spat_output *output, const char *path, spat_error *
     bool exists = stat(path, &existing) == 0;
     if (!exists && errno != ENOENT)
         return system_failure(output, err);
-    bool is_descriptor = strncmp(path, "/dev/fd/", 8) == 0 || strncmp(path, "/proc/", 6) == 0 ||
-                         strcmp(path, "/dev/stderr") == 0;
+    char *end = follow_links(path);
+    if (!end)
+        return spat_no_memory(err);
+    bool is_descriptor = names_descriptor(end);
+    free(end);
     if (!exists || (S_ISREG(existing.st_mode) && !is_descriptor))
         return open_temporary(output, exists ? &existing : NULL, err);
     output->descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);

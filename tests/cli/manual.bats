@@ -2,34 +2,13 @@
 # The manual tells the truth: its examples run, and print what it shows.
 
 load helpers
-
-# The lines between .EX and .EE, without roff's escapes, and with continued commands joined.
-examples() { # PAGE
-    sed -n '/^\.EX$/,/^\.EE$/{/^\./d;p;}' "$1" |
-        sed "s/\\\\-/-/g; s/\\\\(aq/'/g" |
-        sed -e ':join' -e '/\\e$/{N;s/\\e\n *//;b join' -e '}'
-}
-
-run_example() { # COMMAND SHOWN
-    echo "example: $1"
-    bash -e -o pipefail -c "$1" >printed
-    [[ -z $2 ]] || diff <(printf '%s' "$2") printed
-}
+load pages
 
 @test "each man page has examples, which run and print what is shown" {
     ln -s "$DATA" data
-    for page in "$ROOT"/man/*; do
-        command='' shown=''
-        while IFS= read -r line; do
-            if [[ $line != '$ '* ]]; then
-                shown+=$line$'\n'
-                continue
-            fi
-            [[ -z $command ]] || run_example "$command" "$shown" </dev/null
-            command=${line#'$ '} shown=''
-        done < <(examples "$page")
-        [ -n "$command" ]
-        run_example "$command" "$shown"
+    # The example of section 3 needs the installed library, so install.bats runs it.
+    for page in "$ROOT"/man/*.[!3]; do
+        run_page "$page"
     done
 }
 
@@ -52,11 +31,8 @@ run_example() { # COMMAND SHOWN
     "$ROOT/scripts/update-man" --check
 }
 
-@test "the C example compiles against the public headers alone, and gives the midpoint" {
-    # shellcheck disable=SC2016 # the backquotes are Markdown's
-    sed -n '/^```c$/,/^```$/{/^```/d;p;}' "$ROOT/src/README.md" >example.c
-    read -ra flags <<<"${CFLAGS:-} ${LDFLAGS:-} $(pkg-config --libs openblas lapacke gsl)"
-    ${CC:-cc} -Wall -Werror -fopenmp -I"$ROOT/include" example.c \
-        "$(dirname "$(command -v krige)")/../lib/libspatial.a" "${flags[@]}"
-    ./a.out | is '2 1'
+@test "libspatial(3) has a line for each header" {
+    for header in "$ROOT"/include/spatial/*.h; do
+        grep -cxF ".B ${header##*/}" "$ROOT/man/libspatial.3" | is 1
+    done
 }
