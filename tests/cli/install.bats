@@ -6,9 +6,9 @@ load pages
 
 # The caller's make flags and paths must not steer these installs.
 run_make() {
-    local root=$BATS_TEST_DIRNAME/../.. build
-    build=$(realpath --relative-to="$root" "${SPATIAL_BIN:-$root/build/bin}/..")
-    env -u MAKEFLAGS -u DESTDIR -u PREFIX make -s -j4 -C "$root" BUILD="$build" "$@"
+    local top=$BATS_TEST_DIRNAME/../.. build
+    build=$(realpath --relative-to="$top" "${SPATIAL_BIN:-$top/build/bin}/..")
+    env -u MAKEFLAGS -u DESTDIR -u PREFIX make -s -j4 -C "$top" BUILD="$build" "$@"
 }
 
 setup_file() {
@@ -47,9 +47,9 @@ offers() {
     done
     diff -r "$ROOT/include" "$INSTALLED/include"
     diff -r "$DATA" "$INSTALLED/share/spatial/data"
-    coal=$INSTALLED/share/spatial/data/coalash.csv
-    "$INSTALLED/bin/vgram" "$coal" | "$INSTALLED/bin/vfit" |
-        "$INSTALLED/bin/krige" -M - --point 5,6 "$coal" | pick pred,var | near 1e-9 17.61 0
+    table=$INSTALLED/share/spatial/data/coalash.csv
+    "$INSTALLED/bin/vgram" "$table" | "$INSTALLED/bin/vfit" |
+        "$INSTALLED/bin/krige" -M - --point 5,6 "$table" | pick pred,var | near 1e-9 17.61 0
 }
 
 @test "each installed header compiles alone" {
