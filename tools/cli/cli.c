@@ -117,7 +117,8 @@ static void gather_groups(cli *c, const cli_group *own)
         c->groups[c->ngroups++] = (cli_group){NULL, covariate_options, c};
     if (!c->tool->operands)
         c->groups[c->ngroups++] = (cli_group){points ? NULL : "Input", table_options, c};
-    c->groups[c->ngroups++] = (cli_group){"Output", output_options, c};
+    if (!c->tool->writes_no_table)
+        c->groups[c->ngroups++] = (cli_group){"Output", output_options, c};
     if (c->tool->writes_grids)
         c->groups[c->ngroups++] = (cli_group){NULL, raster_options, c};
     if (c->tool->has_shards)
