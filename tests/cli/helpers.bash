@@ -3,7 +3,7 @@
 setup() {
     set -o pipefail
     ROOT=$(cd "$BATS_TEST_DIRNAME/../.." && pwd)
-    export ROOT DATA=$ROOT/data INPUTS=$ROOT/tests/inputs PATH=${SPATIAL_BIN:-$ROOT/build/bin}:$PATH
+    export ROOT DATA=$ROOT/data INPUTS=$ROOT/tests/inputs PATH=${SPATIAL_BIN:-$ROOT/build/bin}:$ROOT/scripts/slurm:$PATH
     export LC_ALL=C COAL=$ROOT/data/coalash.csv
     export COAL_MODEL='nug(0.89)+sph(0.14,4.31)' # Cressie (1993), section 2.6.2
     cd "$BATS_TEST_TMPDIR" || return
