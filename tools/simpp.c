@@ -15,7 +15,7 @@ typedef struct {
     spat_dataset *given;
     spat_patterns patterns;
     bool keeps_labels; /* of the given patterns, as each is thinned once */
-    size_t empty;
+    size_t written, empty;
 } arguments;
 
 #define AT(field) offsetof(arguments, field)
@@ -58,6 +58,7 @@ static spat_status write_pattern(void *args, uint64_t replicate, const spat_poin
     if (pts->value)
         columns[n++] = (spat_column){.name = spat_dataset_name(a->given, pts->dim),
                                      .digits = SPAT_EXACT_DIGITS};
+    a->written++;
     a->empty += pts->n == 0;
     spat_writer_seek(a->c->writer, replicate - 1);
 
@@ -135,7 +136,7 @@ static spat_status run(cli *c, void *args)
                                 a, &c->err);
     if (st == SPAT_OK && a->empty)
         spat_note(&c->ctx, SPAT_WARNING, "%zu of the %zu patterns had no points, and so no rows",
-                  a->empty, nsim);
+                  a->empty, a->written);
     cli_process_release(p);
     spat_patterns_free(&a->patterns);
     spat_dataset_free(a->given);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/report.h"
 #include "io/names.h"
@@ -9,8 +10,18 @@
 
 #define NONE SPAT_NO_COLUMN
 
+static bool names_grid(const spat_column_opts *opts, const char *name)
+{
+    for (size_t g = 0; opts && g < opts->ngrids; g++)
+        if (opts->grids[g].column && strcasecmp(opts->grids[g].column, name) == 0)
+            return true;
+    return false;
+}
+
+/* It passes over the names of the grids in `grids`, which may be NULL. */
 static spat_status find_list(const spat_table *table, const char *list, const char *option,
-                             size_t *columns, size_t most, size_t *n, spat_error *err)
+                             const spat_column_opts *grids, size_t *columns, size_t most, size_t *n,
+                             spat_error *err)
 {
     *n = 0;
     if (!list)
@@ -25,11 +36,12 @@ static spat_status find_list(const spat_table *table, const char *list, const ch
             return spat_fail(err, SPAT_EOPTION, "%s takes 1 to %zu columns, with commas between",
                              option, most);
         snprintf(name, sizeof name, "%.*s", (int)length, at);
-        spat_status st = spat_table_find(table, name, &columns[*n], err);
-        for (size_t i = 0; st == SPAT_OK && i < *n; i++)
+        bool is_column = !names_grid(grids, name);
+        spat_status st = is_column ? spat_table_find(table, name, &columns[*n], err) : SPAT_OK;
+        for (size_t i = 0; is_column && st == SPAT_OK && i < *n; i++)
             if (columns[i] == columns[*n])
                 st = spat_fail(err, SPAT_EOPTION, "%s names column %s twice", option, name);
-        ++*n;
+        *n += is_column;
         if (st != SPAT_OK || !*(at += length))
             return st;
     }
@@ -196,12 +208,12 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
         return spat_fail(err, SPAT_EINVAL, "%s: there are no data; the table has no rows",
                          spat_table_source(table));
     size_t dim = 0;
-    spat_status st = find_list(table, opts->coords, "--coords", roles->coords, 3, &dim, err);
+    spat_status st = find_list(table, opts->coords, "--coords", NULL, roles->coords, 3, &dim, err);
     if (st == SPAT_OK)
-        st = find_list(table, opts->covariates, "--covariates", roles->covariates,
+        st = find_list(table, opts->covariates, "--covariates", opts, roles->covariates,
                        SPAT_MAX_COVARIATES, &roles->ncovariates, err);
     if (st == SPAT_OK)
-        st = find_list(table, opts->groups, "--by", roles->groups, SPAT_MAX_GROUP_COLUMNS,
+        st = find_list(table, opts->groups, "--by", NULL, roles->groups, SPAT_MAX_GROUP_COLUMNS,
                        &roles->ngroups, err);
     if (st == SPAT_OK && opts->weights)
         st = spat_table_find(table, opts->weights, &roles->weight, err);

@@ -19,6 +19,7 @@ typedef struct {
     spat_column group; /* of the curve being merged */
     spat_xval_sums scores;
     bool has_scores;
+    uint64_t nrows;
     spat_pool pool;
 } merger;
 
@@ -63,6 +64,7 @@ static spat_status take_block(merger *m, spat_error *err)
     const spat_column *c = b->columns;
     if (b->head.kind == SPAT_RECORD_ROWS) {
         spat_status st = open_writer(m, &b->file->grid, err);
+        m->nrows += b->nrows;
         if (st == SPAT_OK && spat_writer_is_raster(m->writer) && !fits_grid(b, &b->file->grid))
             st = spat_shard_damaged(b->file, err);
         return st == SPAT_OK
@@ -108,6 +110,7 @@ static spat_status take_row(merger *m, const spat_stretch *s, uint64_t first, ui
     if (st != SPAT_OK)
         return st;
     m->loaded = s;
+    m->nrows += b->nrows;
     size_t from = spat_min(first - spat_min(first, b->head.first), b->nrows), n = 0;
     while (from > 0 && b->places[from - 1] >= first)
         from--;
@@ -149,6 +152,12 @@ static spat_status finish(merger *m, spat_error *err)
     spat_status st = m->vgram ? spat_vgram_merger_finish(m->vgram, &vgram, err) : SPAT_OK;
     if (st == SPAT_OK && m->has_scores && m->scores.n == 0)
         st = spat_fail(err, SPAT_EINVAL, "no datum has a prediction, so there is nothing to score");
+    bool is_empty = m->writer && !m->curves && m->nrows == 0;
+    if (st == SPAT_OK && is_empty && m->set.files->grid.dim)
+        st = spat_fail(err, SPAT_EINVAL,
+                       "every target is masked; check that the mask has the data's coordinates");
+    else if (is_empty)
+        spat_note(&m->ctx, SPAT_WARNING, "no shard has any rows");
     if (st == SPAT_OK)
         st = open_writer(m, &vgram.cells, err);
     if (st == SPAT_OK && m->vgram)

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -49,13 +50,18 @@ static char *follow_links(const char *path)
 }
 
 /* A file without a name leaves nothing behind, however the process ends. Not every file system has
- * them, and naming one later needs /proc. */
+ * such files that can be named later, which also needs /proc. */
 static int open_unnamed(const char *destination)
 {
     char directory[PATH_MAX];
     snprintf(directory, sizeof directory, "%.*s.", directory_length(destination), destination);
     return access("/proc/self/fd", F_OK) ? -1
                                          : open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+}
+
+static int create_temporary(const spat_output *output)
+{
+    return open(output->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 }
 
 static spat_status open_temporary(spat_output *output, const struct stat *existing, spat_error *err)
@@ -71,9 +77,9 @@ static spat_status open_temporary(spat_output *output, const struct stat *existi
     if (existing && access(destination, W_OK) != 0)
         return system_failure(output, err);
     output->descriptor = open_unnamed(destination);
-    if (output->descriptor < 0) {
-        output->descriptor = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        output->named = output->descriptor >= 0;
+    if (output->descriptor < 0 && (output->descriptor = create_temporary(output)) >= 0) {
+        output->must_copy = unlink(temporary) == 0;
+        output->named = !output->must_copy;
     }
     output->owned = output->descriptor >= 0;
     if (output->owned && existing)
@@ -117,8 +123,27 @@ spat_status spat_output_write(spat_output *output, const char *bytes, size_t siz
     return SPAT_OK;
 }
 
+/* On NFS and its like, the bytes have a name only for the moment that this takes. */
+static spat_status copy_to_name(spat_output *output, spat_error *err)
+{
+    int source = output->descriptor;
+    struct stat own;
+    off_t done = 0;
+    output->named = output->owned = (output->descriptor = create_temporary(output)) >= 0;
+    bool ok = output->named && fstat(source, &own) == 0;
+    if (ok)
+        fchmod(output->descriptor, own.st_mode & 0777);
+    while (ok && done < own.st_size)
+        ok = sendfile(output->descriptor, source, &done, (size_t)(own.st_size - done)) > 0 ||
+             errno == EINTR;
+    spat_status st = ok ? SPAT_OK : system_failure(output, err);
+    return close(source) == 0 || st != SPAT_OK ? st : system_failure(output, err);
+}
+
 spat_status spat_output_close(spat_output *output, spat_status status, spat_error *err)
 {
+    if (status == SPAT_OK && output->must_copy)
+        status = copy_to_name(output, err);
     if (status == SPAT_OK && output->destination && !output->named) {
         char self[40];
         snprintf(self, sizeof self, "/proc/self/fd/%d", output->descriptor);

@@ -13,7 +13,7 @@ typedef struct {
     bool owned;
     char *destination; /* NULL when writing straight to a pipe, a device or the standard output */
     char *temporary;   /* the name that it has, or will get, before it is renamed */
-    bool named;
+    bool named, must_copy; /* the second: it has lost its name, and cannot be given one */
 } spat_output;
 
 /* path NULL or "-" is the standard output. Close it whatever the outcome. */

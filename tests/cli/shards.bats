@@ -161,6 +161,20 @@ joins() {
     [ "$(wc -l <stderr)" -eq 1 ]
 }
 
+@test "a mask over every target fails at the merge" {
+    split 2 krige -m 'lin(1)' --grid 5 --window 'disc:500,500,1' "$COAL"
+    fails 1 'every target is masked' spmerge part.*
+    fails 1 'every target is masked' spmerge part.* --format asc
+}
+
+@test "a covariate grid counts by its content" {
+    krige -m "$COAL_MODEL" --grid 0.2:17.2:1,0.2:24.2:1 -o one.asc "$COAL"
+    cp one.asc two.asc
+    vgram --covariates v --covariate-grid v=one.asc --shard 1/2 "$COAL" >a
+    vgram --covariates v --covariate-grid v=two.asc --shard 2/2 "$COAL" >b
+    spmerge a b | cmp - <(vgram --covariate-grid one.asc "$COAL")
+}
+
 @test "--list says which files are whole" {
     split 2 vgram "$COAL"
     head -c 200 part.2 >short

@@ -194,7 +194,9 @@ static spat_status parse_options(cli *c, flat_options *flat, int argc, char **ar
             c->given[c->ngiven++] = option;
         /* A file counts by what it holds, and not by its name. */
         const char *argument = optarg && option->kind != CLI_INPUT ? optarg : "";
-        flat->digests[i] = spat_digest(flat->digests[i], argument, strlen(argument));
+        size_t length =
+            option == covariate_options ? cli_column_prefix(argument) : strlen(argument);
+        flat->digests[i] = spat_digest(flat->digests[i], argument, length);
         spat_status st = cli_option_store(option, optarg, flat->bases[i], &c->err);
         if (st != SPAT_OK)
             return st;

@@ -77,6 +77,8 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
 spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char *by,
                               spat_pool *pool, spat_dataset **out, const char **group_column);
 
+/* The length of the "COL=" of "[COL=]FILE". */
+size_t cli_column_prefix(const char *text);
 spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */

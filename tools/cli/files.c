@@ -9,6 +9,12 @@ spat_status cli_open_table(cli *c, const char *path, bool is_main, spat_table **
     return spat_table_open(path, is_main ? &c->table : &marks, &c->ctx, out, &c->err);
 }
 
+size_t cli_column_prefix(const char *text)
+{
+    size_t length = strcspn(text, "=/");
+    return text[length] == '=' ? length + 1 : 0;
+}
+
 static spat_status read_covariate_grids(cli *c)
 {
     if (c->covariate_grids.n > SPAT_MAX_COVARIATES)
@@ -19,13 +25,12 @@ static spat_status read_covariate_grids(cli *c)
         char *text = spat_pool_string(&c->pool, c->covariate_grids.items[c->columns.ngrids]);
         if (!text)
             return spat_no_memory(&c->err);
-        char *path = text + strcspn(text, "=/");
-        bool named = *path == '=';
-        if (named)
-            *path++ = '\0';
+        size_t prefix = cli_column_prefix(text);
+        if (prefix)
+            text[prefix - 1] = '\0';
         spat_covariate_grid *grid = &c->grids[c->columns.ngrids++];
-        grid->column = named ? text : NULL;
-        st = cli_read_raster(c, named ? path : text, &grid->raster);
+        grid->column = prefix ? text : NULL;
+        st = cli_read_raster(c, text + prefix, &grid->raster);
     }
     return st;
 }

@@ -1,0 +1,27 @@
+#!/usr/bin/env bats
+# The example analyses run under make -j, draw their figures, and are then up to date.
+
+load helpers
+
+analyse() { # NAME FIGURES
+    unset MAKEFLAGS MFLAGS
+    make -s -j 4 -f "$ROOT/scripts/examples/$1.mk"
+    make -q -f "$ROOT/scripts/examples/$1.mk"
+    for figure in *.png; do head -c 4 "$figure" | tail -c 3 && echo; done | grep -c PNG | is "$2"
+}
+
+@test "coal ash" {
+    analyse coalash 4
+    pick n ash-scores.csv | is 208
+    gdalinfo ash-map.asc | grep 'Size is' | is 'Size is 170, 240'
+}
+
+@test "the Wolfcamp aquifer" {
+    analyse wolfcamp 3
+    krige -M head.model --trend 1 --grid 300 "$DATA/wolfcamp.csv" | cmp - head-map.csv
+}
+
+@test "the longleaf pines" {
+    analyse longleaf 4
+    pick p pines-tests.csv | sed -n 1,2p | is 0.001 0.001
+}
