@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -24,11 +25,17 @@ static int directory_length(const char *path)
     return slash ? (int)(slash + 1 - path) : 0;
 }
 
-/* The file that a chain of symbolic links ends in, whether or not it exists yet. */
+static bool names_descriptor(const char *path)
+{
+    return strncmp(path, "/dev/fd/", 8) == 0 || strncmp(path, "/proc/", 6) == 0 ||
+           strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/stderr") == 0;
+}
+
+/* The file or descriptor that a chain of symbolic links ends in, whether or not it exists yet. */
 static char *follow_links(const char *path)
 {
     char *current = strdup(path), target[PATH_MAX];
-    for (int hops = 0; current && hops < 40; hops++) {
+    for (int hops = 0; current && !names_descriptor(current) && hops < 40; hops++) {
         ssize_t length = readlink(current, target, sizeof target);
         if (length <= 0)
             break;
@@ -43,13 +50,18 @@ static char *follow_links(const char *path)
 }
 
 /* A file without a name leaves nothing behind, however the process ends. Not every file system has
- * them, and naming one later needs /proc. */
+ * such files that can be named later, which also needs /proc. */
 static int open_unnamed(const char *destination)
 {
     char directory[PATH_MAX];
     snprintf(directory, sizeof directory, "%.*s.", directory_length(destination), destination);
     return access("/proc/self/fd", F_OK) ? -1
                                          : open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+}
+
+static int create_temporary(const spat_output *output)
+{
+    return open(output->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 }
 
 static spat_status open_temporary(spat_output *output, const struct stat *existing, spat_error *err)
@@ -65,9 +77,9 @@ static spat_status open_temporary(spat_output *output, const struct stat *existi
     if (existing && access(destination, W_OK) != 0)
         return system_failure(output, err);
     output->descriptor = open_unnamed(destination);
-    if (output->descriptor < 0) {
-        output->descriptor = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        output->named = output->descriptor >= 0;
+    if (output->descriptor < 0 && (output->descriptor = create_temporary(output)) >= 0) {
+        output->must_copy = unlink(temporary) == 0;
+        output->named = !output->must_copy;
     }
     output->owned = output->descriptor >= 0;
     if (output->owned && existing)
@@ -85,8 +97,11 @@ spat_status spat_output_open(spat_output *output, const char *path, spat_error *
     bool exists = stat(path, &existing) == 0;
     if (!exists && errno != ENOENT)
         return system_failure(output, err);
-    bool is_descriptor = strncmp(path, "/dev/fd/", 8) == 0 || strncmp(path, "/proc/", 6) == 0 ||
-                         strcmp(path, "/dev/stderr") == 0;
+    char *end = follow_links(path);
+    if (!end)
+        return spat_no_memory(err);
+    bool is_descriptor = names_descriptor(end);
+    free(end);
     if (!exists || (S_ISREG(existing.st_mode) && !is_descriptor))
         return open_temporary(output, exists ? &existing : NULL, err);
     output->descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
@@ -108,8 +123,27 @@ spat_status spat_output_write(spat_output *output, const char *bytes, size_t siz
     return SPAT_OK;
 }
 
+/* On NFS and its like, the bytes have a name only for the moment that this takes. */
+static spat_status copy_to_name(spat_output *output, spat_error *err)
+{
+    int source = output->descriptor;
+    struct stat own;
+    off_t done = 0;
+    output->named = output->owned = (output->descriptor = create_temporary(output)) >= 0;
+    bool ok = output->named && fstat(source, &own) == 0;
+    if (ok)
+        fchmod(output->descriptor, own.st_mode & 0777);
+    while (ok && done < own.st_size)
+        ok = sendfile(output->descriptor, source, &done, (size_t)(own.st_size - done)) > 0 ||
+             errno == EINTR;
+    spat_status st = ok ? SPAT_OK : system_failure(output, err);
+    return close(source) == 0 || st != SPAT_OK ? st : system_failure(output, err);
+}
+
 spat_status spat_output_close(spat_output *output, spat_status status, spat_error *err)
 {
+    if (status == SPAT_OK && output->must_copy)
+        status = copy_to_name(output, err);
     if (status == SPAT_OK && output->destination && !output->named) {
         char self[40];
         snprintf(self, sizeof self, "/proc/self/fd/%d", output->descriptor);

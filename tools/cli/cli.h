@@ -42,7 +42,7 @@ typedef struct {
     spat_buffer notes;
     spat_covariate_grid grids[SPAT_MAX_COVARIATES];
     spat_pool pool;
-    bool lonlat, quiet, verbose, help, help_roff, version;
+    bool lonlat, quiet, verbose, help, help_roff, help_bash, version;
     cli_progress progress;
 
     spat_context ctx;
@@ -77,6 +77,8 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
 spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char *by,
                               spat_pool *pool, spat_dataset **out, const char **group_column);
 
+/* The length of the "COL=" of "[COL=]FILE". */
+size_t cli_column_prefix(const char *text);
 spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
@@ -90,5 +92,6 @@ typedef struct {
 spat_column cli_dataset_column(const cli_rows *rows, int field);
 
 void cli_print_help(const cli *c, bool as_roff);
+void cli_print_completion(const cli *c);
 
 #endif
