@@ -22,15 +22,17 @@ describe <- function(choice) {
   sprintf("`%s`, trend %d, M = %d, %d", choice$model, choice$trend, choice$fit, choice$m)
 }
 
-# Three draws of discs, of 5 to 50 cells in radius, each until a quarter of the data are covered.
-set.seed(1)
+# The gaps are the training file's own, mirrored in three ways, so that they have the shapes and
+# sizes of those that are to be filled.
+cell <- function(coordinate) round((coordinate - min(coordinate)) / 0.009274) + 1
+cells <- cbind(cell(train$lon), cell(train$lat))
+empty <- matrix(TRUE, max(cells[, 1]), max(cells[, 2]))
+empty[cells] <- FALSE
+across <- rev(seq_len(nrow(empty)))
+down <- rev(seq_len(ncol(empty)))
+masks <- list(empty[across, ], empty[, down], empty[across, down])
 for (draw in 1:3) {
-  held <- logical(nrow(train))
-  while (mean(held) < 0.25) {
-    centre <- train[sample(nrow(train), 1), ]
-    radius <- 0.009274 * 5 * 10^runif(1)
-    held <- held | (train$lon - centre$lon)^2 + (train$lat - centre$lat)^2 < radius^2
-  }
+  held <- masks[[draw]][cells]
   save_table(train[!held, ], paste0("kept", draw))
   save_table(train[held, ], paste0("held", draw))
 }

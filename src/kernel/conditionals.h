@@ -32,8 +32,8 @@ typedef struct {
     const spat_derivative *derivatives;
     double
         *sides; /* rows of n: the columns, then room for the derivatives; each to a whole block */
-    double *change; /* room as for `work` */
-    double *counts; /* 1 for a lane that is added to the sums, else 0 */
+    double *change; /* twice the room of `work` */
+    double *counts; /* each lane's weight in the sums */
     double *sums;
 } spat_conditionals;
 

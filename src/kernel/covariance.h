@@ -19,7 +19,8 @@ typedef enum {
     SPAT_FORM_TENT,
     SPAT_FORM_RQ,
     SPAT_FORM_LIN,
-    SPAT_FORM_EXP_STEEPNESS
+    SPAT_FORM_EXP_STEEPNESS,
+    SPAT_FORM_MAT32_STEEPNESS
 } spat_form;
 
 /* A table cuts each doubling of the squared distance u into equal pieces, so that the leading bits
@@ -59,9 +60,10 @@ typedef struct {
 } spat_covariance;
 
 /* The derivative of a covariance by one parameter: `base`, and if the parameter turns or stretches
- * a part, times the relative change in that part's scaled distance. */
+ * a part, times the relative fall in that part's scaled distance. */
 typedef struct {
     spat_covariance base;
+    bool shares_base;                   /* with the derivative before it in a list */
     const spat_covariance_part *turned; /* or NULL */
     double map_change[3][3];
 } spat_derivative;

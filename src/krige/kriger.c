@@ -111,7 +111,9 @@ static spat_status prepare_search(spat_kriger *k, const spat_model *model,
                              opts->radius > 0 ? opts->radius : INFINITY, opts->sectors, NULL, 0};
     bool follows = opts->search == SPAT_SEARCH_ELLIPSE ||
                    (opts->search == SPAT_SEARCH_RANKED && (opts->nmax || opts->vecchia));
-    double least_ratio = follows ? spat_model_frame(model, data, &frame) : 1;
+    double least_ratio =
+        !follows ? 1
+                 : (opts->vecchia ? spat_model_near_frame : spat_model_frame)(model, data, &frame);
     if (least_ratio < 1) {
         rule.frame = &frame;
         rule.frame_stretch = opts->search == SPAT_SEARCH_RANKED ? 1 / least_ratio : 0;

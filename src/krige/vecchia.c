@@ -7,7 +7,7 @@
 #include "core/threads.h"
 #include "krige/field.h"
 
-enum { RUN = 32, RUNS_PER_TASK = 16 };
+enum { POINTS_PER_TASK = 256 };
 
 _Static_assert(SPAT_MAX_VECCHIA < SPAT_MOST_IN_LANES, "the neighbours and the point fit a lane");
 
@@ -20,7 +20,8 @@ typedef struct {
 typedef struct {
     const spat_vecchia *vecchia;
     const spat_kernels *kernels;
-    size_t stride, nsums;
+    spat_thinning sample;
+    size_t npoints, nsums;
     worker *workers;
     spat_sequence *sequence; /* or */
     spat_whitening *whitening;
@@ -45,7 +46,7 @@ static spat_conditionals new_batch(const job *j, spat_pool *pool)
         .derivatives = w->derivatives,
         .sides = SPAT_NEW(
             pool, spat_round_up(w->ncolumns + w->nderivatives, SPAT_ROW_BLOCK) * n * lanes, double),
-        .change = SPAT_RAW(pool, w->nderivatives ? spat_systems_work(n) * lanes : 0, double),
+        .change = SPAT_RAW(pool, w->nderivatives ? 2 * spat_systems_work(n) * lanes : 0, double),
         .counts = SPAT_RAW(pool, lanes, double),
         .sums = SPAT_RAW(pool, j->nsums * lanes, double)};
     for (int d = 0; d < 3; d++)
@@ -88,34 +89,33 @@ static void solve(const job *j, worker *w, size_t first, size_t used)
     const spat_ordering *o = j->vecchia->ordering;
     spat_conditionals *s = &w->batch;
     for (size_t lane = 0; lane < j->kernels->lanes; lane++) {
-        pack(j, s, first + (lane < used ? lane : 0), lane);
-        s->counts[lane] =
-            lane < used && (j->vecchia->cov->bounded || o->nknown + o->turn[first + lane] > 0);
+        size_t i = first + (lane < used ? lane : 0),
+               position = j->sample.n ? j->sample.positions[i] : o->nknown + i;
+        bool counts =
+            lane < used && (j->vecchia->cov->bounded || o->nknown + o->turn[position] > 0);
+        pack(j, s, position, lane);
+        s->counts[lane] = !counts ? 0 : j->sample.n ? j->sample.weights[i] : 1;
     }
     j->kernels->solve_conditionals(j->vecchia->cov, s);
     for (size_t lane = 0; lane < used; lane++)
         if (j->sequence) {
-            keep_regression(j, w, first + lane, lane);
+            keep_regression(j, w, o->nknown + first + lane, lane);
         } else if (s->counts[lane] > 0) {
-            w->count++;
-            w->log_variances += log(s->variance[lane]);
+            w->count += s->counts[lane];
+            w->log_variances += s->counts[lane] * log(s->variance[lane]);
         }
 }
 
-static void solve_runs(void *arg, size_t task, size_t number)
+static void solve_points(void *arg, size_t task, size_t number)
 {
     const job *j = arg;
-    const spat_ordering *o = j->vecchia->ordering;
     worker *w = &j->workers[number];
-    size_t lanes = j->kernels->lanes;
+    size_t lanes = j->kernels->lanes, end = spat_min((task + 1) * POINTS_PER_TASK, j->npoints);
     w->count = w->log_variances = 0;
     w->doubtful = 0;
     memset(w->batch.sums, 0, j->nsums * lanes * sizeof(double));
-    for (size_t run = task * RUNS_PER_TASK; run < (task + 1) * RUNS_PER_TASK; run++) {
-        size_t start = o->nknown + run * j->stride * RUN, end = spat_min(start + RUN, o->n);
-        for (size_t first = start; first < end; first += lanes)
-            solve(j, w, first, spat_min(lanes, end - first));
-    }
+    for (size_t first = task * POINTS_PER_TASK; first < end; first += lanes)
+        solve(j, w, first, spat_min(lanes, end - first));
 }
 
 static void add_up(void *arg, size_t task, size_t number)
@@ -137,7 +137,8 @@ static spat_status run_job(job *j, spat_error *err)
 {
     const spat_ordering *o = j->vecchia->ordering;
     const spat_context *ctx = &j->vecchia->ctx;
-    size_t ntasks = spat_ceil_div(o->n - o->nknown, RUNS_PER_TASK * j->stride * RUN);
+    j->npoints = j->sample.n ? j->sample.n : o->n - o->nknown;
+    size_t ntasks = spat_ceil_div(j->npoints, POINTS_PER_TASK);
     size_t nworkers = spat_workers(ctx, ntasks);
     spat_pool pool = {0};
     j->kernels = spat_kernels_select(ctx->isa);
@@ -146,7 +147,7 @@ static spat_status run_job(job *j, spat_error *err)
         j->workers[i].batch = new_batch(j, &pool);
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
     if (st == SPAT_OK)
-        spat_parallel_ordered(ctx, ntasks, solve_runs, add_up, j);
+        spat_parallel_ordered(ctx, ntasks, solve_points, add_up, j);
     spat_pool_release(&pool);
     return st;
 }
@@ -163,9 +164,8 @@ spat_status spat_sequence_init(spat_sequence *sequence, const spat_vecchia *vecc
         return st;
     *sequence = (spat_sequence){o, spat_kernels_select(vecchia->ctx.isa),
                                 SPAT_RAW(pool, n * o->m, double), SPAT_RAW(pool, n, double), 0};
-    return pool->failed
-               ? spat_no_memory(err)
-               : run_job(&(job){.vecchia = vecchia, .stride = 1, .sequence = sequence}, err);
+    return pool->failed ? spat_no_memory(err)
+                        : run_job(&(job){.vecchia = vecchia, .sequence = sequence}, err);
 }
 
 void spat_sequence_run(const spat_sequence *s, size_t width, double *values)
@@ -177,11 +177,30 @@ void spat_sequence_run(const spat_sequence *s, size_t width, double *values)
                             values + o->position[turn] * width);
 }
 
+bool spat_vecchia_sample(spat_thinning *sample, const spat_ordering *o, size_t size,
+                         spat_pool *pool)
+{
+    enum { DOUBLINGS = 33 };
+    size_t seen[DOUBLINGS] = {0}, room = spat_min(DOUBLINGS * size, o->n);
+    *sample = (spat_thinning){0, SPAT_RAW(pool, room, uint32_t), SPAT_RAW(pool, room, double)};
+    for (size_t at = 0; !pool->failed && at < o->n; at++) {
+        size_t level = o->turn[at] < size ? 0 : 64 - (size_t)__builtin_clzll(o->turn[at] / size);
+        size_t first = level ? size << (level - 1) : 0,
+               count = spat_min(size << level, o->n) - first;
+        size_t step = spat_ceil_div(count, size), taken = spat_ceil_div(count, step);
+        if (seen[level]++ % step)
+            continue;
+        sample->positions[sample->n] = (uint32_t)at;
+        sample->weights[sample->n++] = (double)count / (double)taken;
+    }
+    return !pool->failed;
+}
+
 spat_status spat_vecchia_whiten(const spat_vecchia *vecchia, spat_whitening *w, spat_pool *pool,
                                 spat_error *err)
 {
     job j = {.vecchia = vecchia,
-             .stride = spat_max(w->stride, 1),
+             .sample = w->sample,
              .nsums = spat_derivative_sums_at(w->ncolumns, w->nderivatives, w->nderivatives),
              .whitening = w};
     w->count = w->log_variances = 0;

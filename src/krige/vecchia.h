@@ -34,6 +34,17 @@ spat_status spat_sequence_init(spat_sequence *sequence, const spat_vecchia *vecc
  * value. So zeros give the conditional mean, and normal numbers a simulation. */
 void spat_sequence_run(const spat_sequence *sequence, size_t width, double *values);
 
+/* Some points that stand for all: the first `size` of the ordering, which say most about long
+ * distances, and as many from each doubling after them. */
+typedef struct {
+    size_t n;
+    uint32_t *positions;
+    double *weights;
+} spat_thinning;
+
+bool spat_vecchia_sample(spat_thinning *sample, const spat_ordering *ordering, size_t size,
+                         spat_pool *pool);
+
 /* Some columns of numbers, by position, to be whitened and summed; the points must all be unknown.
  */
 typedef struct {
@@ -41,7 +52,7 @@ typedef struct {
     const double *columns; /* ncolumns for each position */
     size_t nderivatives;
     const spat_derivative *derivatives;
-    size_t stride; /* it takes one in this many runs of points; 0: all */
+    spat_thinning sample; /* zeroed: all the points */
 
     double *sums;                /* laid out as in kernel/conditionals.h, with one lane */
     double count, log_variances; /* the last is -infinity if the model is singular */

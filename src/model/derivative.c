@@ -38,7 +38,8 @@ static void by_shape(spat_derivative *out, const spat_covariance *cov, const spa
     }
 }
 
-/* Each entry of the map is a sine wave in an angle, so two values give its derivative exactly. */
+/* Each entry of the map is a sine wave in an angle, so two values give its derivative exactly. The
+ * sign is that of a change of range. */
 static void change_of_map(const spat_structure *s, spat_param param, double unit,
                           double change[3][3])
 {
@@ -52,8 +53,8 @@ static void change_of_map(const spat_structure *s, spat_param param, double unit
     for (int axis = 0; axis < 3; axis++)
         for (int d = 0; d < 3; d++)
             change[axis][d] = spat_param_is_angle(param)
-                                  ? (maps[1][axis][d] - maps[0][axis][d]) * M_PI / 360 / unit
-                              : axis == (param == SPAT_RATIO ? 1 : 2) ? -maps[0][axis][d] / unit
+                                  ? (maps[0][axis][d] - maps[1][axis][d]) * M_PI / 360 / unit
+                              : axis == (param == SPAT_RATIO ? 1 : 2) ? maps[0][axis][d] / unit
                                                                       : 0;
 }
 
@@ -82,8 +83,9 @@ bool spat_derivative_init(spat_derivative *out, const spat_covariance *cov, cons
     }
     own->level = 0;
     own->semivariance = family->steepness;
-    own->sill *= param == SPAT_RANGE ? -1 : 1;
+    own->sill = -own->sill; /* a longer range shortens h */
     own->form = own->form == SPAT_FORM_EXP      ? SPAT_FORM_EXP_STEEPNESS
+                : own->form == SPAT_FORM_MAT32  ? SPAT_FORM_MAT32_STEEPNESS
                 : own->form == SPAT_FORM_SCALAR ? SPAT_FORM_SCALAR
                                                 : SPAT_FORM_TABLE;
     spat_part_tabulate(own, domain);

@@ -6,28 +6,29 @@
 #include "geom/points.h"
 #include "model/model.h"
 
-/* The structure that is worth the most across the data. */
-static const spat_structure *main_structure(const spat_model *model, double extent)
+/* Its semivariance across the data, or at a distance in a middling direction. */
+static double worth(const spat_structure *s, const spat_points *pts, bool near)
+{
+    const double *p = s->param;
+    bool bounded = s->family->kind == SPAT_KIND_BOUNDED;
+    if (bounded && !near)
+        return p[SPAT_PSILL];
+    double h = spat_diagonal(pts) / (bounded ? p[SPAT_RANGE] : 1);
+    if (near)
+        h /= pow((double)pts->n * p[SPAT_RATIO] * p[SPAT_RATIO2], 1.0 / pts->dim);
+    return p[SPAT_PSILL] * s->family->semivariance(h, p[SPAT_SHAPE]);
+}
+
+static double find_frame(const spat_model *model, const spat_points *pts, bool near,
+                         spat_frame *frame)
 {
     const spat_structure *main = NULL;
     double most = 0;
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
-        if (!s->family->semivariance || s->is_factor)
-            continue;
-        double worth = s->param[SPAT_PSILL];
-        if (s->family->kind == SPAT_KIND_UNBOUNDED)
-            worth *= s->family->semivariance(extent, s->param[SPAT_SHAPE]);
-        if (worth > most) {
-            most = worth;
-            main = s;
-        }
+        double own = s->family->semivariance && !s->is_factor ? worth(s, pts, near) : 0;
+        main = own > most ? s : main;
+        most = fmax(most, own);
     }
-    return main;
-}
-
-double spat_model_frame(const spat_model *model, const spat_points *pts, spat_frame *frame)
-{
-    const spat_structure *main = main_structure(model, spat_diagonal(pts));
     double least_ratio = main ? fmin(main->param[SPAT_RATIO], main->param[SPAT_RATIO2]) : 1;
     if (least_ratio == 1)
         return 1;
@@ -41,4 +42,14 @@ double spat_model_frame(const spat_model *model, const spat_points *pts, spat_fr
         frame->map[2][d] = map[2][d];
     }
     return least_ratio;
+}
+
+double spat_model_frame(const spat_model *model, const spat_points *pts, spat_frame *frame)
+{
+    return find_frame(model, pts, false, frame);
+}
+
+double spat_model_near_frame(const spat_model *model, const spat_points *pts, spat_frame *frame)
+{
+    return find_frame(model, pts, true, frame);
 }

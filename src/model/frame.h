@@ -9,4 +9,8 @@
  * need of a frame, and it is not set. */
 double spat_model_frame(const spat_model *model, const spat_points *pts, spat_frame *frame);
 
+/* The same for the structure that varies most between neighbours. A longer one may have the larger
+ * sill, but its directions say little about which near points matter. */
+double spat_model_near_frame(const spat_model *model, const spat_points *pts, spat_frame *frame);
+
 #endif

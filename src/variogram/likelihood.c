@@ -74,7 +74,7 @@ spat_status spat_likelihood_approximate(const spat_likelihood *l, size_t m, cons
                                         spat_approximation *how, spat_error *err)
 {
     spat_frame frame;
-    bool framed = model && spat_model_frame(model, l->field.data, &frame) < 1;
+    bool framed = model && spat_model_near_frame(model, l->field.data, &frame) < 1;
     spat_pool_release(&how->pool);
     *how = (spat_approximation){0};
     spat_status st = spat_ordering_init(&how->ordering, NULL, l->field.data, m,
@@ -187,7 +187,7 @@ static double vecchia_likelihood(spat_likelihood *l, spat_slope *slope)
                         .columns = l->how->columns,
                         .nderivatives = slope ? l->unknowns.n : 0,
                         .derivatives = l->derivatives,
-                        .stride = l->how->stride};
+                        .sample = l->how->sample};
     spat_pool pool = {0};
     double value = INFINITY;
     if ((l->status = spat_vecchia_whiten(&vecchia, &w, &pool, &l->error)) == SPAT_OK &&
@@ -229,9 +229,13 @@ double spat_likelihood_at(void *likelihood, const double *x, spat_slope *slope)
     if (l->status != SPAT_OK || !is_valid(l))
         return INFINITY;
     bool ok = spat_covariance_in(&l->field.cov, &u->model, &l->domain);
-    for (size_t j = 0; ok && slope && j < u->n; j++)
+    for (size_t j = 0; ok && slope && j < u->n; j++) {
         ok = spat_derivative_init(&l->derivatives[j], &l->field.cov, &u->model,
                                   u->each[j].structure, u->each[j].param, &l->domain);
+        l->derivatives[j].shares_base = j > u->nsills &&
+                                        u->each[j - 1].structure == u->each[j].structure &&
+                                        u->each[j - 1].param != SPAT_SHAPE;
+    }
     if (!ok) {
         l->status = spat_no_memory(&l->error);
         return INFINITY;

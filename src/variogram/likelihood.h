@@ -14,7 +14,7 @@ typedef struct {
     bool exact;
     spat_ordering ordering;
     const double *columns; /* by its positions */
-    size_t stride;         /* as in spat_whitening */
+    spat_thinning sample;  /* zeroed: all the points */
     spat_pool pool;
 } spat_approximation;
 

@@ -9,9 +9,9 @@
 
 enum {
     EXACT_THROUGHOUT =
-        250, /* data: up to so many, the exact likelihood is as quick as a rough one */
-    ROUGH_POINTS = 3000,
-    FINER_POINTS = 30000,
+        250,            /* data: up to so many, the exact likelihood is as quick as a rough one */
+    ROUGH_SAMPLE = 400, /* as for spat_vecchia_sample() */
+    FINER_SAMPLE = 4000,
     MOST_TRIALS = 400,
     MOST_FINALISTS = 4
 };
@@ -80,6 +80,12 @@ static bool is_rugged(const spat_model *model)
     return false;
 }
 
+/* How many points each of the sample stands for. */
+static double coarseness(const spat_likelihood *l)
+{
+    return l->how->sample.n ? (double)l->field.data->n / (double)l->how->sample.n : 1;
+}
+
 /* Returns the number of summits, which are sorted. */
 static size_t climb_hills(spat_likelihood *l, spat_trial *trials, spat_trial *summits)
 {
@@ -96,7 +102,7 @@ static size_t climb_hills(spat_likelihood *l, spat_trial *trials, spat_trial *su
     if (spat_unknowns_start(u, summits[found].x))
         settle_sills(l, 0.1, &summits[found++]);
     for (size_t k = 0; k < found; k++) {
-        summits[k].value = spat_likelihood_climb(l, 1e-4, summits[k].x);
+        summits[k].value = spat_likelihood_climb(l, 1e-4 * pow(coarseness(l), 1.5), summits[k].x);
         spat_progress(&l->ctx, (double)k + 1, 2 * (double)found);
     }
     spat_sort_trials(summits, found);
@@ -111,7 +117,8 @@ static size_t refine(spat_likelihood *l, spat_trial *summits, size_t n, double m
     size_t kept = 1;
     for (size_t k = 1; k < n && kept < MOST_FINALISTS; k++)
         if (summits[k].value < summits[0].value + margin &&
-            summits[k].value > summits[kept - 1].value + 0.01)
+            summits[k].value >
+                summits[kept - 1].value + margin / 5 / (l->field.data->n > FINER_SAMPLE ? 1 : 100))
             summits[kept++] = summits[k];
     for (size_t k = 0; k < kept; k++) {
         double *x = summits[k].x;
@@ -133,7 +140,7 @@ static spat_status choose_final(spat_likelihood *l, size_t m, const spat_approxi
     spat_frame frame;
     spat_likelihood_set(l, x);
     const spat_model *model = &l->unknowns.model;
-    bool framed = spat_model_frame(model, l->field.data, &frame) < FRAMED_RATIO;
+    bool framed = spat_model_near_frame(model, l->field.data, &frame) < FRAMED_RATIO;
     l->how = final;
     if (m && (framed || m != rough->ordering.m))
         return spat_likelihood_approximate(l, m, framed ? model : NULL, final, err);
@@ -153,16 +160,19 @@ spat_status spat_likelihood_search(spat_likelihood *l, size_t m, spat_approximat
         return spat_no_memory(err);
     l->how = rough;
     rough->exact = n <= EXACT_THROUGHOUT && (m == 0 || m >= rough->ordering.m);
-    rough->stride = spat_ceil_div(n, ROUGH_POINTS);
-    size_t found = climb_hills(l, trials, summits);
-    spat_status st = SPAT_OK;
-    if (found && n > 4 * (size_t)ROUGH_POINTS) {
-        rough->stride = spat_max(spat_ceil_div(n, FINER_POINTS), 2);
-        found = refine(l, summits, found, 3, 1e-2);
+    rough->sample = (spat_thinning){0};
+    bool ok = n <= 4 * (size_t)ROUGH_SAMPLE ||
+              spat_vecchia_sample(&rough->sample, &rough->ordering, ROUGH_SAMPLE, &rough->pool);
+    size_t found = ok ? climb_hills(l, trials, summits) : 0;
+    double margin = 5 * coarseness(l);
+    if (found && n > 4 * (size_t)FINER_SAMPLE &&
+        (ok = spat_vecchia_sample(&rough->sample, &rough->ordering, FINER_SAMPLE, &rough->pool))) {
+        found = refine(l, summits, found, margin, 0.01 * coarseness(l));
+        margin = coarseness(l);
     }
-    if (found && (st = choose_final(l, m, rough, summits->x, final, err)) == SPAT_OK)
-        refine(l, summits, found, n > 4 * (size_t)ROUGH_POINTS ? 1 : 5,
-               n > ROUGH_POINTS ? 1e-3 : 1e-9);
+    spat_status st = ok ? SPAT_OK : spat_no_memory(err);
+    if (ok && found && (st = choose_final(l, m, rough, summits->x, final, err)) == SPAT_OK)
+        refine(l, summits, found, margin, n > FINER_SAMPLE ? 1e-3 : 1e-9);
     *best = found ? *summits : (spat_trial){.value = INFINITY};
     free(trials);
     if (st == SPAT_OK && l->status != SPAT_OK)

@@ -68,13 +68,17 @@ spat_status spat_unknowns_list(spat_unknowns *u, const spat_model *template_mode
 {
     u->model = *template_model;
     u->n = 0;
-    for (spat_param param = SPAT_PSILL; param < SPAT_NPARAMS; param++) {
-        for (size_t s = 0; s < u->model.n; s++)
-            if (u->model.structures[s].free[param])
-                add_unknown(u, s, param);
-        if (param == SPAT_PSILL)
-            u->nsills = u->n;
-    }
+    for (size_t s = 0; s < u->model.n; s++)
+        if (u->model.structures[s].free[SPAT_PSILL])
+            add_unknown(u, s, SPAT_PSILL);
+    u->nsills = u->n;
+    /* Those that act through the distance come together, as their derivatives share their work. */
+    static const spat_param order[] = {SPAT_SHAPE, SPAT_RANGE, SPAT_AZIMUTH, SPAT_RATIO,
+                                       SPAT_DIP,   SPAT_RAKE,  SPAT_RATIO2};
+    for (size_t s = 0; s < u->model.n; s++)
+        for (size_t i = 0; i < sizeof order / sizeof *order; i++)
+            if (u->model.structures[s].free[order[i]])
+                add_unknown(u, s, order[i]);
     if (u->n > SPAT_MAX_UNKNOWNS)
         return spat_fail(err, SPAT_EOPTION,
                          "the model has %zu free parameters, and the limit is %d", u->n,

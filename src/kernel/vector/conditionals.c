@@ -66,21 +66,33 @@ static void find_weights(const spat_conditionals *s, const batch *b)
 
 /* out = dK a */
 static void apply_change(const spat_conditionals *s, const spat_derivative *derivative,
-                         bool anchored, vec scale, vec *out)
+                         bool anchored, vec scale, vec *restrict out)
 {
     const vec *sites[3] = {(const vec *)s->sites[0], (const vec *)s->sites[1],
                            (const vec *)s->sites[2]};
-    const vec *a = (const vec *)s->weights, *row = (const vec *)s->change;
+    vec *base = (vec *)s->change, *turned = base + spat_systems_work(s->n);
     bool only_diagonal = derivative->base.nparts == 0 && !s->shared_sites;
-    if (!only_diagonal)
-        KERNEL(derivative_triangle)(derivative, s->shared_sites, sites, s->n, (vec *)s->change);
+    if (!only_diagonal && !derivative->shares_base)
+        KERNEL(covariance_triangle)(&derivative->base, s->shared_sites, sites, s->n, base);
+    if (derivative->turned)
+        KERNEL(turn_triangle)(derivative, sites, s->n, base, turned);
+    const vec *restrict a = (const vec *)s->weights, *restrict row =
+                                                         derivative->turned ? turned : base;
     for (size_t i = 0; i < s->n; row += i++) {
-        vec sum = own_variance(&derivative->base, s, i) * a[i];
-        for (size_t j = 0; !only_diagonal && j < i; j++) {
-            sum = vfma(row[j], a[j], sum);
-            out[j] = vfma(row[j], a[i], out[j]);
+        const vec own = a[i];
+        vec even = own_variance(&derivative->base, s, i) * own, odd = splat(0);
+        size_t j = only_diagonal ? i : 0;
+        for (; j + 1 < i; j += 2) {
+            even = vfma(row[j], a[j], even);
+            odd = vfma(row[j + 1], a[j + 1], odd);
+            out[j] = vfma(row[j], own, out[j]);
+            out[j + 1] = vfma(row[j + 1], own, out[j + 1]);
         }
-        out[i] = sum;
+        if (j < i) {
+            even = vfma(row[j], a[j], even);
+            out[j] = vfma(row[j], own, out[j]);
+        }
+        out[i] = even + odd;
     }
     const vec shift = anchored ? out[s->n - 2] : splat(0);
     for (size_t i = 0; i < s->n; i++)
@@ -93,7 +105,7 @@ static void add_sums(const spat_conditionals *s, const batch *b, bool anchored)
     const vec counts = *(const vec *)s->counts;
     vec *y = (vec *)s->sides, *w = y + c * n, *sums = (vec *)s->sums;
     for (size_t k = 0; k < q; k++)
-        apply_change(s, &s->derivatives[k], anchored, counts * b->reciprocal[last], w + k * n);
+        apply_change(s, &s->derivatives[k], anchored, b->reciprocal[last], w + k * n);
     for (vec *side = y; side < w + q * n; side += BLOCK * n)
         substitute(b, (vec *[]){side, side + n, side + 2 * n, side + 3 * n}, n);
 
@@ -103,13 +115,13 @@ static void add_sums(const spat_conditionals *s, const batch *b, bool anchored)
     for (size_t k = 0; k < q; k++) {
         vec *own = sums + spat_derivative_sums_at(c, q, k), half = 0.5 * w[k * n + last];
         for (size_t i = 0; i < c; i++) {
-            vec change = half * y[i * n + last] - dot(n, w + k * n, y + i * n);
+            vec change = counts * (half * y[i * n + last] - dot(n, w + k * n, y + i * n));
             for (size_t j = 0; j < c; j++)
                 own[i * c + j] = vfma(change, y[j * n + last], own[i * c + j]);
         }
-        own[c * c] += w[k * n + last];
+        own[c * c] += counts * w[k * n + last];
         for (size_t l = 0; l <= k; l++)
-            own[c * c + 1 + l] += dot(n, w + k * n, w + l * n) - half * w[l * n + last];
+            own[c * c + 1 + l] += counts * (dot(n, w + k * n, w + l * n) - half * w[l * n + last]);
     }
 }
 

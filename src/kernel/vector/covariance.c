@@ -120,6 +120,8 @@ INLINE vec unit_covariance(spat_form form, const spat_covariance_part *part, vec
         return -h;
     case SPAT_FORM_EXP_STEEPNESS:
         return -h * exp_minus(h);
+    case SPAT_FORM_MAT32_STEEPNESS:
+        return -u * exp_minus(h);
     case SPAT_FORM_TABLE:
         return interpolate(part, u);
     case SPAT_FORM_SCALAR:
@@ -165,6 +167,7 @@ static void evaluate_part(const spat_covariance *cov, const spat_covariance_part
         FORM(SPAT_FORM_RQ);
         FORM(SPAT_FORM_LIN);
         FORM(SPAT_FORM_EXP_STEEPNESS);
+        FORM(SPAT_FORM_MAT32_STEEPNESS);
     }
 #undef FORM
 }
@@ -203,10 +206,13 @@ static void evaluate(const spat_covariance *cov, bool nugget, const lags *run, v
         add_nugget(cov, run, out);
 }
 
-INLINE void turn(const spat_derivative *change, bool city_block, int dim, lags run,
-                 vec *restrict out)
+/* `in` may be `out`. */
+INLINE void turn_in(const spat_derivative *given, bool city_block, int dim, lags run, const vec *in,
+                    vec *out)
 {
-    const spat_covariance_part *part = change->turned;
+    double map[3][3], change[3][3]; /* copies, which writing the result cannot alter */
+    memcpy(map, given->turned->map, sizeof map);
+    memcpy(change, given->map_change, sizeof change);
     for (size_t i = run.first; i < run.end; i++)
         for (size_t j = 0; j < (run.width ? run.width : i); j++) {
             vec lag[3] = {{0}}, size = splat(1e-300), growth = splat(0);
@@ -215,48 +221,43 @@ INLINE void turn(const spat_derivative *change, bool city_block, int dim, lags r
                 lag[d] = run.others[d][j] - run.sites[d][i];
             UNROLL
             for (int d = 0; d < dim; d++) {
-                vec along = component(part->map[d], lag, dim);
+                vec along = component(map[d], lag, dim);
                 vec weight =
                     city_block ? choose(less(along, splat(0)), splat(-1), splat(1)) : along;
                 size = vfma(weight, along, size);
-                growth = vfma(weight, component(change->map_change[d], lag, dim), growth);
+                growth = vfma(weight, component(change[d], lag, dim), growth);
             }
-            *out++ *= growth / size;
+            *out++ = *in++ * growth / size;
         }
 }
 
-/* With `change` NULL, the covariances themselves. */
-static void evaluate_change(const spat_covariance *cov, const spat_derivative *change, bool nugget,
-                            const lags *run, vec *out)
+static void turn(const spat_derivative *change, const lags *run, const vec *in, vec *out)
 {
-    evaluate(cov, nugget, run, out);
-    if (change && change->turned && cov->dim == 2 && !change->turned->city_block)
-        turn(change, false, 2, *run, out);
-    else if (change && change->turned)
-        turn(change, change->turned->city_block, cov->dim, *run, out);
-}
-
-static void evaluate_triangle(const spat_covariance *cov, const spat_derivative *change,
-                              bool nugget, const vec *const sites[3], size_t n, vec *out)
-{
-    lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0, false};
-    for (; run.first < n; run.first = run.end, out += run.n) {
-        for (run.n = 0; run.end < n && run.n + run.end <= RUN; run.end++)
-            run.n += run.end;
-        evaluate_change(cov, change, nugget, &run, out);
-    }
+    if (change->base.dim == 2 && !change->turned->city_block)
+        turn_in(change, false, 2, *run, in, out);
+    else if (change->base.dim == 2)
+        turn_in(change, true, 2, *run, in, out);
+    else
+        turn_in(change, change->turned->city_block, 3, *run, in, out);
 }
 
 void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
                                  size_t n, vec *out)
 {
-    evaluate_triangle(cov, NULL, nugget, sites, n, out);
+    lags run = {{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, 1, 0, 0, false};
+    for (; run.first < n; run.first = run.end, out += run.n) {
+        for (run.n = 0; run.end < n && run.n + run.end <= RUN; run.end++)
+            run.n += run.end;
+        evaluate(cov, nugget, &run, out);
+    }
 }
 
-void KERNEL(derivative_triangle)(const spat_derivative *change, bool nugget,
-                                 const vec *const sites[3], size_t n, vec *out)
+void KERNEL(turn_triangle)(const spat_derivative *change, const vec *const sites[3], size_t n,
+                           const vec *base, vec *out)
 {
-    evaluate_triangle(&change->base, change, nugget, sites, n, out);
+    turn(change,
+         &(lags){{sites[0], sites[1], sites[2]}, {sites[0], sites[1], sites[2]}, 1, n, 0, 0, false},
+         base, out);
 }
 
 void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const vec site[3],
@@ -276,7 +277,10 @@ static void evaluate_row(const spat_covariance *cov, const spat_derivative *chan
         lags run = {{own, own + 1, own + 2}, {NULL}, 0, 1, width, width, true};
         for (int d = 0; d < 3; d++)
             run.others[d] = (const vec *)(sites[d] + done);
-        evaluate_change(cov, change, nugget, &run, (vec *)(out + done));
+        vec *to = (vec *)(out + done);
+        evaluate(cov, nugget, &run, to);
+        if (change && change->turned)
+            turn(change, &run, to, to);
     }
 }
 

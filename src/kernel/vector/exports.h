@@ -37,7 +37,9 @@ void KERNEL(covariance_vectors)(const spat_covariance *cov, bool nugget, const v
 /* C(sites[i] - sites[j]) for each j < i < n, row after row. n is at most SPAT_MOST_IN_LANES. */
 void KERNEL(covariance_triangle)(const spat_covariance *cov, bool nugget, const vec *const sites[3],
                                  size_t n, vec *out);
-void KERNEL(derivative_triangle)(const spat_derivative *change, bool nugget,
-                                 const vec *const sites[3], size_t n, vec *out);
+
+/* From such a triangle of a derivative's base to that of the derivative. */
+void KERNEL(turn_triangle)(const spat_derivative *change, const vec *const sites[3], size_t n,
+                           const vec *base, vec *out);
 
 #endif
