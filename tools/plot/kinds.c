@@ -52,6 +52,7 @@ static const plot_kind kinds[] = {
     {"cloud",      "dist gamma",                    lists_pairs,     plot_cloud,      MODEL "column "},
     {"variogram",  "dist gamma",                    NULL,            plot_variogram,  MODEL},
     {"model",      "model psill",                   NULL,            plot_model,      ""},
+    {"profile",    "parameter value deviance",      NULL,            plot_profile,    ""},
     {"xval",       "observed pred residual zscore", NULL,            plot_validation, WINDOW},
     {"prediction", "pred",                          NULL,            plot_prediction, MAP},
     {"effects",    "effect level value",            NULL,            plot_effects,    ""},

@@ -21,6 +21,7 @@ spat_status plot_pattern(plot_job *job);
 
 spat_status plot_validation(plot_job *job);
 spat_status plot_effects(plot_job *job);
+spat_status plot_profile(plot_job *job);
 spat_status plot_curves(plot_job *job);
 
 #endif
