@@ -7,22 +7,24 @@
 #include "core/threads.h"
 #include "krige/field.h"
 
-enum { POINTS_PER_TASK = 256 };
+enum { LEAST_PER_TASK = 256, MOST_TASKS = 1024, FEWEST_TASKS = 16, MOST_NUMBERS = 1 << 22 };
 
 _Static_assert(SPAT_MAX_VECCHIA < SPAT_MOST_IN_LANES, "the neighbours and the point fit a lane");
 
+/* Each task has its own, so that no thread waits for its turn to add them. */
 typedef struct {
-    spat_conditionals batch;
     double count, log_variances;
     size_t doubtful;
-} worker;
+    double *sums;
+} tally;
 
 typedef struct {
     const spat_vecchia *vecchia;
     const spat_kernels *kernels;
     spat_thinning sample;
-    size_t npoints, nsums;
-    worker *workers;
+    size_t npoints, per_task, nsums;
+    spat_conditionals *batches; /* of each worker */
+    tally *tallies;
     spat_sequence *sequence; /* or */
     spat_whitening *whitening;
 } job;
@@ -72,10 +74,10 @@ static void pack(const job *j, spat_conditionals *s, size_t position, size_t lan
     }
 }
 
-static void keep_regression(const job *j, worker *w, size_t position, size_t lane)
+static void keep_regression(const job *j, const spat_conditionals *s, tally *w, size_t position,
+                            size_t lane)
 {
     const spat_ordering *o = j->vecchia->ordering;
-    const spat_conditionals *s = &w->batch;
     size_t lanes = j->kernels->lanes, turn = o->turn[position],
            count = spat_ordering_count(o, turn);
     for (size_t i = 0; i < count; i++)
@@ -84,10 +86,9 @@ static void keep_regression(const job *j, worker *w, size_t position, size_t lan
     w->doubtful += s->least[lane] * SPAT_DOUBTFUL_CONDITION < 1;
 }
 
-static void solve(const job *j, worker *w, size_t first, size_t used)
+static void solve(const job *j, spat_conditionals *s, tally *w, size_t first, size_t used)
 {
     const spat_ordering *o = j->vecchia->ordering;
-    spat_conditionals *s = &w->batch;
     for (size_t lane = 0; lane < j->kernels->lanes; lane++) {
         size_t i = first + (lane < used ? lane : 0),
                position = j->sample.n ? j->sample.positions[i] : o->nknown + i;
@@ -99,55 +100,61 @@ static void solve(const job *j, worker *w, size_t first, size_t used)
     j->kernels->solve_conditionals(j->vecchia->cov, s);
     for (size_t lane = 0; lane < used; lane++)
         if (j->sequence) {
-            keep_regression(j, w, o->nknown + first + lane, lane);
+            keep_regression(j, s, w, o->nknown + first + lane, lane);
         } else if (s->counts[lane] > 0) {
             w->count += s->counts[lane];
             w->log_variances += s->counts[lane] * log(s->variance[lane]);
         }
 }
 
-static void solve_points(void *arg, size_t task, size_t number)
+static void solve_points(void *arg, size_t task, size_t worker)
 {
     const job *j = arg;
-    worker *w = &j->workers[number];
-    size_t lanes = j->kernels->lanes, end = spat_min((task + 1) * POINTS_PER_TASK, j->npoints);
-    w->count = w->log_variances = 0;
-    w->doubtful = 0;
-    memset(w->batch.sums, 0, j->nsums * lanes * sizeof(double));
-    for (size_t first = task * POINTS_PER_TASK; first < end; first += lanes)
-        solve(j, w, first, spat_min(lanes, end - first));
+    spat_conditionals *s = &j->batches[worker];
+    tally own = j->tallies[task];
+    size_t lanes = j->kernels->lanes, end = spat_min((task + 1) * j->per_task, j->npoints);
+    memset(s->sums, 0, j->nsums * lanes * sizeof *s->sums);
+    for (size_t first = task * j->per_task; first < end; first += lanes)
+        solve(j, s, &own, first, spat_min(lanes, end - first));
+    for (size_t i = 0; i < j->nsums * lanes; i++)
+        own.sums[i / lanes] += s->sums[i];
+    j->tallies[task] = own;
 }
 
-static void add_up(void *arg, size_t task, size_t number)
+static void add_up(const job *j, const tally *own)
 {
-    (void)task;
-    const job *j = arg;
-    const worker *w = &j->workers[number];
     if (j->sequence) {
-        j->sequence->doubtful += w->doubtful;
+        j->sequence->doubtful += own->doubtful;
         return;
     }
-    j->whitening->count += w->count;
-    j->whitening->log_variances += w->log_variances;
-    for (size_t i = 0; i < j->nsums * j->kernels->lanes; i++)
-        j->whitening->sums[i / j->kernels->lanes] += w->batch.sums[i];
+    j->whitening->count += own->count;
+    j->whitening->log_variances += own->log_variances;
+    for (size_t i = 0; i < j->nsums; i++)
+        j->whitening->sums[i] += own->sums[i];
 }
 
 static spat_status run_job(job *j, spat_error *err)
 {
     const spat_ordering *o = j->vecchia->ordering;
     const spat_context *ctx = &j->vecchia->ctx;
+    size_t most = spat_min(spat_max(MOST_NUMBERS / (j->nsums + 1), FEWEST_TASKS), MOST_TASKS);
     j->npoints = j->sample.n ? j->sample.n : o->n - o->nknown;
-    size_t ntasks = spat_ceil_div(j->npoints, POINTS_PER_TASK);
-    size_t nworkers = spat_workers(ctx, ntasks);
-    spat_pool pool = {0};
+    j->per_task = spat_round_up(spat_ceil_div(j->npoints, most), LEAST_PER_TASK);
     j->kernels = spat_kernels_select(ctx->isa);
-    j->workers = SPAT_NEW(&pool, nworkers, worker);
-    for (size_t i = 0; j->workers && i < nworkers; i++)
-        j->workers[i].batch = new_batch(j, &pool);
+    size_t ntasks = spat_ceil_div(j->npoints, j->per_task), nworkers = spat_workers(ctx, ntasks);
+    spat_pool pool = {0};
+    j->batches = SPAT_RAW(&pool, nworkers, spat_conditionals);
+    j->tallies = SPAT_NEW(&pool, ntasks, tally);
+    double *sums = SPAT_NEW(&pool, ntasks * j->nsums, double);
+    for (size_t i = 0; j->batches && i < nworkers; i++)
+        j->batches[i] = new_batch(j, &pool);
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
+    for (size_t task = 0; st == SPAT_OK && task < ntasks; task++)
+        j->tallies[task].sums = sums + task * j->nsums;
     if (st == SPAT_OK)
-        spat_parallel_ordered(ctx, ntasks, solve_points, add_up, j);
+        spat_parallel(ctx, ntasks, solve_points, j);
+    for (size_t task = 0; st == SPAT_OK && task < ntasks; task++)
+        add_up(j, &j->tallies[task]);
     spat_pool_release(&pool);
     return st;
 }
