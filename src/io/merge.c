@@ -185,8 +185,9 @@ static spat_status merge(merger *m, spat_error *err)
     if (st == SPAT_OK && m->block.head.kind == SPAT_RECORD_ROWS)
         st = open_writer(m, &any->grid, err);
     if (st == SPAT_OK)
-        st = m->writer && spat_writer_north_first(m->writer) ? take_from_north(m, &any->grid, err)
-                                                             : take_in_order(m, err);
+        st = first && m->writer && spat_writer_north_first(m->writer)
+                 ? take_from_north(m, &any->grid, err)
+                 : take_in_order(m, err);
     return st == SPAT_OK ? finish(m, err) : st;
 }
 

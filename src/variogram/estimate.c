@@ -95,7 +95,7 @@ static spat_status compute(const spat_points *pts, const spat_vgram_opts *opts, 
                         .variance = s.variance};
     if (st == SPAT_OK)
         st = (as_map ? spat_vgram_by_cell : estimate)(&s, out, err);
-    if (st != SPAT_OK || portion)
+    if (st != SPAT_OK)
         spat_vgram_free(out);
     spat_pool_release(&s.pool);
     return st;
@@ -120,7 +120,10 @@ spat_status spat_vgram_portion(const spat_points *pts, const spat_vgram_opts *op
                                const spat_portion *portion, const spat_context *ctx,
                                spat_error *err)
 {
-    return compute(pts, opts, as_map, portion, ctx, &(spat_vgram){0}, err);
+    spat_vgram own;
+    spat_status st = compute(pts, opts, as_map, portion, ctx, &own, err);
+    spat_vgram_free(&own);
+    return st;
 }
 
 void spat_vgram_free(spat_vgram *vgram)
