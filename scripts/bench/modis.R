@@ -37,7 +37,8 @@ for (draw in 1:3) {
   save_table(train[held, ], paste0("held", draw))
 }
 
-best_of <- function(choices) {
+# Sorts the choices by their CRPS on those gaps.
+ranked <- function(choices) {
   crps <- sapply(seq_len(nrow(choices)), function(i) {
     scores <- rowMeans(sapply(1:3, function(draw) {
       pipeline(choices[i, ], scratch(paste0("kept", draw)), scratch(paste0("held", draw)))
@@ -45,7 +46,7 @@ best_of <- function(choices) {
     show(describe(choices[i, ]), scores)
     scores[["crps"]]
   })
-  choices[which.min(crps), ]
+  choices[order(crps), ]
 }
 
 print_header("on gaps in the training data", "MAE", "RMSE", "CRPS", "coverage", "s")
@@ -54,10 +55,14 @@ models <- c(
   "nug+exp", sprintf("nug+exp(?,?,%s)", turned), sprintf("nug+mat(?,?,?,%s)", turned),
   sprintf("nug+mat(?,?,1.5,%s)+exp(?,?,%s)", turned, turned)
 )
-chosen <- best_of(
+candidates <- ranked(
   expand.grid(model = models, trend = 0:1, fit = 30, m = 60, stringsAsFactors = FALSE)
 )
-chosen <- best_of(data.frame(chosen[1:3], m = c(30, 60, 90), row.names = NULL))
+with_best_m <- function(choice) {
+  ranked(data.frame(choice[1:3], m = c(30, 60, 90), row.names = NULL))[1, ]
+}
+best <- with_best_m(candidates[1, ])
+best_single <- with_best_m(candidates[candidates$model != models[4], ][1, ])
 
 test <- save_table(read.csv(files[2]), "test.csv")
 cat("\n")
@@ -79,8 +84,11 @@ run <- measure(c(
 ), runs = 3)
 same <- c(unlist(last_output()[c("mae", "rmse", "crps", "coverage95")]), run$seconds)
 show("`xval --nmax 50`, the same model", same)
-show(describe(chosen), pipeline(chosen, scratch("train.csv"), scratch("test.csv"), runs = 3))
-cat("", readLines(scratch("model.csv")), sep = "\n")
+fitted <- lapply(list(best, best_single), function(choice) {
+  show(describe(choice), pipeline(choice, scratch("train.csv"), scratch("test.csv"), runs = 3))
+  c("", readLines(scratch("model.csv")))
+})
+cat(unlist(fitted), sep = "\n")
 
 # The data lie on a grid, so the fiftieth neighbour is often tied, and ties go differently.
 if (max(abs(same - theirs)[1:4]) > 0.002) stop("the scores differ from gstat's by more than 0.002")

@@ -38,6 +38,20 @@ for (rmax in c(3, 6, 12)) {
   report(paste0("ppk, 1,000,000 points, `--rmax ", rmax, "`"), c("ppk", "--rmax", rmax, square))
 }
 
+
+# Fields from a known model, which the fits should find again.
+for (n in c(1e5, 1e6)) {
+  invisible(make_sites(n))
+  measure(c("simgrf", "-q", "-m", "nug(0.1)+exp(1,20)", "--at", scratch("data.csv"), "--seed", 1))
+  invisible(file.copy(scratch("out.csv"), scratch("field.csv"), overwrite = TRUE))
+  report(
+    paste("vfit --method reml --vecchia 30,", figure(n), "points"),
+    c("vfit", "--method", "reml", "--vecchia", 30, "-m", "nug+exp", "-c", "x,y", "-z", "value",
+      scratch("field.csv"))
+  )
+  stopifnot(with(last_output(), abs(psill - c(0.1, 1)) < 5 * psill_se))
+}
+
 ash <- file.path(Sys.getenv("BENCH"), "../../data/coalash.csv")
 report("coal ash: vgram", c("vgram", ash), 21)
 invisible(file.copy(scratch("out.csv"), scratch("ash.vgram")))
