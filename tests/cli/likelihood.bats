@@ -131,12 +131,18 @@ same_fit_in_units() {
 }
 
 # smooth N: a surface without noise.
-smooth() { scatter "$1" | awk -F, 'NR == 1 { print "x,y,z"; next } { print $1 "," $2 "," sin($1 / 20) + cos($2 / 30) }'; }
+smooth() { scatter "$1" | awk -F, 'NR == 1 { print "x,y,z"; next } { printf "%s,%s,%.15g\n", $1, $2, sin($1 / 20) + cos($2 / 30) }'; }
 
 @test "a smooth family without a nugget does at least as well as with its range held" {
     smooth 260 >smooth.csv
     held=$(vfit --method reml -m 'gau(?,10)' smooth.csv | pick loglik)
     vfit -q --method reml -m gau smooth.csv | pick loglik | awk -v held="$held" '{ exit !($1 >= held) }'
+}
+
+@test "krige accepts the fit to data without noise" {
+    smooth 300 >smooth.csv
+    vfit -q --method reml --vecchia 30 -m nug+gau smooth.csv >fit.csv
+    krige -q -M fit.csv --vecchia 30 --point 50,30 smooth.csv | pick pred | near 1e-3 1.138774
 }
 
 @test "a family that is not valid on the sphere is not called singular" {

@@ -175,7 +175,7 @@ static void add_traces(size_t n, const size_t *rows, size_t count, const long do
 
 /* A conditional's information is that of a datum with its neighbours, less theirs alone. */
 static void add_conditionals(const evaluation *e, const spat_points *data, const long double *k,
-                             long double *const *changes, spat_slope *slope)
+                             size_t q, long double *const *changes, spat_slope *slope)
 {
     size_t n = data->n, *rows = NEW(n, size_t);
     long double *block = NEW(n * n, long double);
@@ -186,8 +186,7 @@ static void add_conditionals(const evaluation *e, const spat_points *data, const
             for (size_t at = 0; at < some.n * some.n; at++)
                 block[at] = k[rows[at / some.n] * n + rows[at % some.n]];
             long double *p = plain_precision(&some, 0, false, block);
-            add_traces(n, rows, some.n, p, e->l.unknowns.n, changes, some.n > count ? 1 : -1,
-                       slope);
+            add_traces(n, rows, some.n, p, q, changes, some.n > count ? 1 : -1, slope);
             free(p);
         }
     }
@@ -209,7 +208,7 @@ static double plain_slope(const likelihood_case *c, evaluation *e, const spat_po
                           spat_slope *slope)
 {
     size_t n = data->n, q = e->l.unknowns.n, *rows = NEW(n, size_t);
-    long double *changes[SPAT_MAX_UNKNOWNS], *k = covariances_at(e, data, 0, 0);
+    long double *changes[SPAT_MAX_UNKNOWNS] = {0}, *k = covariances_at(e, data, 0, 0);
     for (size_t j = 0; j < q; j++) {
         long double *above = covariances_at(e, data, j, STEP);
         long double *below = covariances_at(e, data, j, -STEP);
@@ -225,7 +224,7 @@ static double plain_slope(const likelihood_case *c, evaluation *e, const spat_po
     if (e->how.exact)
         add_traces(n, rows, n, p, q, changes, 1, slope);
     else
-        add_conditionals(e, data, k, changes, slope);
+        add_conditionals(e, data, k, q, changes, slope);
     for (size_t j = 0; j < q; j++)
         free(changes[j]);
     free(p);

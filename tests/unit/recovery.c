@@ -26,7 +26,7 @@ typedef struct {
 
 static const recovery_case cases[] = {
     {"exact ml", {.n = 100, 1, LATTICE}, "exp(2,1.2)", "exp", {ML}, 50, "range"},
-    {"exact reml", {.n = 100, 2, LATTICE}, "exp(2,0.8)", "exp", {REML, .trend = 1}, 40, "psill"},
+    {"exact reml", {.n = 130, 1, LATTICE}, "exp(2,1.2)", "exp", {REML, .trend = 1}, 30, "psill"},
     {"vecchia ml", {.n = 300, 1}, "nug(0.3)+exp(2,0.4)", "nug+exp", {ML, .vecchia = 6}, 40, NULL},
     {"vecchia reml", {.n = 200, 2}, "pow(1,1.2)", "pow", {REML, .vecchia = 8}, 25, "shape"},
     {"anisotropy",
