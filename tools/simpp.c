@@ -31,6 +31,7 @@ static const cli_tool tool = {
     .purpose = "Simulate point patterns. Writes sim,x,y. Only thin reads FILE. The models are\n"
                "  poisson(lambda)\n"
                "  thomas(kappa,mu,sigma)  matclust(kappa,mu,radius)  neyman(kappa,mu,var,...)\n"
+               "  lgcp(mu,var,scale,nu)\n"
                "  matern1(lambda,r)  matern2(lambda,r)  matern3(lambda,r)  ssi(r)\n"
                "  strauss(beta,gamma,r)  hardcore(beta,r)  pairpiece(beta)\n"
                "  square(spacing,sigma)  triangular(spacing,sigma)  hexagonal(spacing,sigma)\n"

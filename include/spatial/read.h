@@ -38,6 +38,10 @@ typedef struct spat_dataset spat_dataset;
 spat_status spat_dataset_read(spat_table *table, const spat_column_opts *opts,
                               const spat_dataset *like, const spat_context *ctx, spat_dataset **out,
                               spat_error *err);
+/* A dataset with no points, which only names coordinates: those of a table, whose rows stay unread,
+ * or if that is NULL, `dim` of x, y and z, or lon and lat. */
+spat_status spat_dataset_blank(spat_table *table, const spat_column_opts *opts, int dim,
+                               const spat_context *ctx, spat_dataset **out, spat_error *err);
 void spat_dataset_free(spat_dataset *dataset);
 
 const spat_points *spat_dataset_points(const spat_dataset *dataset);

@@ -4,6 +4,7 @@
 
 #include "spatial/context.h"
 #include "spatial/error.h"
+#include "spatial/field.h"
 #include "spatial/grid.h"
 #include "spatial/krige.h"
 #include "spatial/medpolish.h"

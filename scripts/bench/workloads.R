@@ -128,6 +128,39 @@ strauss_job <- function(size) {
   )
 }
 
+conditional_job <- function(size) {
+  data <- make_sites(500)
+  side <- round(500 * sqrt(size))
+  nodes <- SpatialPoints(grid_nodes(side))
+  coordinates(data) <- ~ x + y
+  # For each realisation: the mean square step between rows at three lags, and that of the change
+  # from another realisation. The mean of all is compared too.
+  traits <- function(fields) {
+    steps <- sapply(c(1, 5, 25) * side, function(lag) colMeans(diff(fields, lag)^2))
+    cbind(steps, colMeans((fields - fields[, c(2:10, 1)])^2))
+  }
+  list(
+    command = c(
+      "simgrf", "-m", exponential$ours, grid_option(side), "--nsim", 10, "--seed", 1, "-q", "--data"
+    ),
+    columns = "value", peer = "gstat",
+    compute = function() {
+      fields <- krige(z ~ 1, data, nodes, exponential$gstat, nmax = 32, nsim = 10, debug.level = 0)
+      data.frame(value = unlist(fields@data, use.names = FALSE))
+    },
+    apart = function(ours, theirs) {
+      fields <- lapply(list(ours, theirs), function(table) matrix(table$value, ncol = 10))
+      each <- lapply(fields, traits)
+      # Five standard errors, and 2% for gstat's 32 neighbours.
+      error <- sqrt((apply(each[[1]], 2, var) + apply(each[[2]], 2, var)) / 10)
+      allowed <- 5 * error + 0.02 * colMeans(each[[2]])
+      # Two means of ten differ by a tenth of the mean square change, by chance alone.
+      between <- mean((rowMeans(fields[[1]]) - rowMeans(fields[[2]]))^2) / mean(each[[1]][, 4])
+      max(abs(colMeans(each[[1]]) - colMeans(each[[2]])) / allowed, between / 0.15)
+    }
+  )
+}
+
 command_of <- function(job) c(job$command, if (!isFALSE(job$reads)) scratch("data.csv"))
 
 workloads <- list(
@@ -142,5 +175,6 @@ workloads <- list(
   W6c = function(size) k_job(30000, 4, size, clustered = TRUE),
   W7 = function(size) k_job(5000, 200, size),
   W8 = envelope_job,
-  W9 = strauss_job
+  W9 = strauss_job,
+  W10 = conditional_job
 )

@@ -230,6 +230,30 @@ spat_status spat_dataset_read(spat_table *table, const spat_column_opts *opts,
     return st;
 }
 
+spat_status spat_dataset_blank(spat_table *table, const spat_column_opts *opts, int dim,
+                               const spat_context *ctx, spat_dataset **out, spat_error *err)
+{
+    spat_dataset *set = *out = calloc(1, sizeof *set);
+    if (!set)
+        return spat_no_memory(err);
+    spat_column_opts sites = opts ? *opts : (spat_column_opts){0};
+    sites.no_value = true;
+    bool on_sphere = sites.sphere_radius > 0;
+    set->names = (spat_role_names){.coords = {on_sphere ? "lon" : "x", on_sphere ? "lat" : "y", "z"}};
+    spat_status st = table ? spat_roles_choose(table, &sites, ctx, &set->read.roles, err) : SPAT_OK;
+    if (st == SPAT_OK && table)
+        set->names = spat_roles_name(table, &set->read.roles, &set->pool);
+    set->pts = (spat_points){.dim = table ? set->read.roles.dim : dim,
+                             .sphere_radius = sites.sphere_radius};
+    if (st == SPAT_OK && set->pool.failed)
+        st = spat_no_memory(err);
+    if (st != SPAT_OK) {
+        spat_dataset_free(set);
+        *out = NULL;
+    }
+    return st;
+}
+
 void spat_dataset_free(spat_dataset *set)
 {
     if (!set)

@@ -31,8 +31,7 @@ static bool same_site(const spat_points *pts, size_t i, size_t j)
     return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
 }
 
-/* first[i] is the first row at row i's site. Returns the number of later rows, or n on failure. */
-static size_t find_first_rows(const spat_points *pts, size_t *first)
+size_t spat_find_first_rows(const spat_points *pts, size_t *first)
 {
     size_t size = 2, repeats = 0, n = pts->n;
     while (size <= n + n / 2)
@@ -117,7 +116,7 @@ spat_status spat_merge_duplicates(const spat_points *pts, const spat_model *mode
         return st;
     spat_pool pool = {0};
     size_t *first = SPAT_RAW(&pool, pts->n, size_t);
-    size_t repeats = first ? find_first_rows(pts, first) : pts->n;
+    size_t repeats = first ? spat_find_first_rows(pts, first) : pts->n;
     char which[400] = "";
     if (repeats == pts->n)
         st = spat_no_memory(err);

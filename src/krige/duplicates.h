@@ -17,4 +17,7 @@ spat_status spat_merge_duplicates(const spat_points *pts, const spat_model *mode
                                   spat_error *err);
 void spat_merged_free(spat_merged *merged);
 
+/* first[i] is the first row at row i's site. Returns the number of later rows, or n on failure. */
+size_t spat_find_first_rows(const spat_points *pts, size_t *first);
+
 #endif

@@ -75,6 +75,9 @@ spat_outcome spat_krige_weigh(const spat_kriger *kriger, spat_krige_worker *work
 void spat_krige_finish(const spat_krige_job *job, size_t target, const spat_place *place,
                        spat_outcome outcome, double pred, double var);
 
+/* The datum that a target must reproduce, or NULL. */
+const double *spat_kriger_datum_at(const spat_kriger *kriger, const spat_place *place);
+
 /* A median polish's surface, averaged over a target. */
 double spat_krige_surface(const spat_field *field, const spat_polish *polish,
                           const spat_place *place);

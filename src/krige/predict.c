@@ -20,8 +20,7 @@ double spat_krige_surface(const spat_field *field, const spat_polish *polish,
     return sum;
 }
 
-/* The datum that a target must reproduce, or NULL. */
-static const double *datum_at(const spat_kriger *k, const spat_place *place)
+const double *spat_kriger_datum_at(const spat_kriger *k, const spat_place *place)
 {
     const spat_points *data = k->field.data;
     double site[3];
@@ -48,7 +47,7 @@ void spat_krige_finish(const spat_krige_job *job, size_t target, const spat_plac
         /* At a datum, give it exactly, and not with the solver's rounding. */
         bool may_be_datum = !(var > k->near_zero) && !job->leave_out && !field->support.is_block &&
                             field->cov.error == 0;
-        const double *datum = may_be_datum ? datum_at(k, place) : NULL;
+        const double *datum = may_be_datum ? spat_kriger_datum_at(k, place) : NULL;
         pred = datum ? *datum : pred;
         var = datum || var < 0 ? 0 : var;
     }

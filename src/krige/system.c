@@ -77,28 +77,35 @@ static void whiten(spat_system *s)
     for (size_t j = 0; j < p; j++)
         spat_solve_lower(n, s->l, s->ld, s->u + j * n);
     s->dependent = spat_orthonormalise(n, p, s->u, s->r);
-    spat_solve_lower(n, s->l, s->ld, s->dual);
-    spat_project_out(n, p, s->u, s->dual, s->along);
-    spat_solve_upper(n, s->l, s->ld, s->dual);
+    spat_system_dual(s, s->dual, s->along);
 }
 
-spat_status spat_system_init(spat_system *s, const spat_field *field, const size_t *rows, size_t n,
-                             const spat_context *ctx, spat_error *err)
+void spat_system_dual(const spat_system *s, double *values, double *along)
+{
+    size_t p = s->field->drift.nterms;
+    memset(along, 0, p * sizeof *along);
+    spat_solve_lower(s->n, s->l, s->ld, values);
+    spat_project_out(s->n, p, s->u, values, along);
+    spat_solve_upper(s->n, s->l, s->ld, values);
+}
+
+bool spat_system_lay_out(spat_system *s, const spat_field *field, const size_t *rows, size_t n,
+                         spat_pool *pool)
 {
     size_t p = field->drift.nterms, ld = spat_round_up(n, SPAT_MAX_LANES);
     ld += ld % 256 ? 0 : SPAT_MAX_LANES; /* columns a power of two apart fight for the cache */
     *s = (spat_system){.field = field, .n = n, .ld = ld, .condition = INFINITY};
-    s->rows = SPAT_RAW(&s->pool, n, size_t);
+    s->rows = SPAT_RAW(pool, n, size_t);
     for (int d = 0; d < 3; d++)
-        s->sites[d] = SPAT_RAW(&s->pool, ld, double);
-    s->l = SPAT_RAW(&s->pool, ld * n, double);
-    s->first = SPAT_RAW(&s->pool, n, double);
-    s->u = SPAT_RAW(&s->pool, n * p, double);
-    s->r = SPAT_RAW(&s->pool, p * p, double);
-    s->along = SPAT_NEW(&s->pool, p, double);
-    s->dual = SPAT_RAW(&s->pool, n, double);
-    if (s->pool.failed)
-        return spat_no_memory(err);
+        s->sites[d] = SPAT_RAW(pool, ld, double);
+    s->l = SPAT_RAW(pool, ld * n, double);
+    s->first = SPAT_RAW(pool, n, double);
+    s->u = SPAT_RAW(pool, n * p, double);
+    s->r = SPAT_RAW(pool, p * p, double);
+    s->along = SPAT_NEW(pool, p, double);
+    s->dual = SPAT_RAW(pool, n, double);
+    if (pool->failed)
+        return false;
 
     double site[3] = {0};
     for (size_t i = 0; i < ld; i++) {
@@ -109,9 +116,22 @@ spat_status spat_system_init(spat_system *s, const spat_field *field, const size
         for (int d = 0; d < 3; d++)
             s->sites[d][i] = site[d];
     }
-    spat_parallel(ctx, spat_ceil_div(n, COLUMNS_PER_TASK), fill_columns, s);
-    if (!field->cov.bounded)
+    return true;
+}
+
+void spat_system_fill(spat_system *s, const spat_context *ctx)
+{
+    spat_parallel(ctx, spat_ceil_div(s->n, COLUMNS_PER_TASK), fill_columns, s);
+    if (!s->field->cov.bounded)
         anchor(s);
+}
+
+spat_status spat_system_init(spat_system *s, const spat_field *field, const size_t *rows, size_t n,
+                             const spat_context *ctx, spat_error *err)
+{
+    if (!spat_system_lay_out(s, field, rows, n, &s->pool))
+        return spat_no_memory(err);
+    spat_system_fill(s, ctx);
     factor(s, ctx);
     if (isfinite(s->condition))
         whiten(s);

@@ -37,12 +37,28 @@ typedef struct {
 spat_status spat_system_init(spat_system *system, const spat_field *field, const size_t *rows,
                              size_t n, const spat_context *ctx, spat_error *err);
 
+/* Its first two steps, for whoever wants only the matrix: to allocate from a pool, which gives false
+ * on a failure, and to set the lower triangle of `l` to K. */
+bool spat_system_lay_out(spat_system *system, const spat_field *field, const size_t *rows, size_t n,
+                         spat_pool *pool);
+void spat_system_fill(spat_system *system, const spat_context *ctx);
+
+/* Replaces other values at the data by their `dual`, and sets their `along`. */
+void spat_system_dual(const spat_system *system, double *values, double *along);
+
 /* The numbers of scratch space that the calls below need for m targets. */
 size_t spat_system_scratch(const spat_field *field, size_t n, size_t m);
 
 /* var may be NULL. */
 void spat_system_predict(const spat_system *system, const spat_place *places, size_t m,
                          double *scratch, double *pred, double *var, spat_outcome *outcomes);
+
+/* Predicts from nsets such duals, each followed by its `along`, and `stride` apart. The predictions
+ * of each set take up spat_system_rows(m) numbers. The drift must be estimable. */
+void spat_system_predict_many(const spat_system *system, const spat_place *places, size_t m,
+                              double *scratch, const double *duals, size_t stride, size_t nsets,
+                              double *pred);
+size_t spat_system_rows(size_t m);
 
 /* Each of m data from `start` as predicted from the rest: its residual, and that residual's
  * variance. All come from the inverse of the one system. */

@@ -21,7 +21,7 @@ typedef struct {
     double *v;       /* m by n */
 } target_block;
 
-static size_t rows_for(size_t m)
+size_t spat_system_rows(size_t m)
 {
     size_t ld = spat_round_up(m, SPAT_MAX_LANES);
     return ld % 64 ? ld : ld + SPAT_MAX_LANES; /* as for the system's own columns */
@@ -29,13 +29,13 @@ static size_t rows_for(size_t m)
 
 size_t spat_system_scratch(const spat_field *field, size_t n, size_t m)
 {
-    return rows_for(m) * (3 * field->support.nnodes + 3 + field->drift.nterms + n) +
+    return spat_system_rows(m) * (3 * field->support.nnodes + 3 + field->drift.nterms + n) +
            spat_support_scratch(field) + spat_round_up(2 * n, SPAT_MAX_LANES);
 }
 
 static target_block carve(const spat_field *field, size_t m, double *scratch)
 {
-    target_block b = {.m = m, .ld = rows_for(m), .nodes = scratch};
+    target_block b = {.m = m, .ld = spat_system_rows(m), .nodes = scratch};
     b.one = b.nodes + 3 * b.ld * field->support.nnodes;
     b.first = b.one + b.ld;
     b.squares = b.first + b.ld;
@@ -151,6 +151,33 @@ void spat_system_predict(const spat_system *s, const spat_place *places, size_t 
         for (size_t j = 0; j < p; j++)
             g[j] -= b.uv[j * b.ld + t];
         var[t] = own_variance(s, &b, &places[t], t) - b.squares[t] + spat_dot(p, g, g);
+    }
+}
+
+/* A few columns of covariances at a time stay in the cache for all the sets. */
+void spat_system_predict_many(const spat_system *s, const spat_place *places, size_t m,
+                              double *scratch, const double *duals, size_t stride, size_t nsets,
+                              double *pred)
+{
+    static const uint32_t columns[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
+    const size_t run = sizeof columns / sizeof *columns, p = s->field->drift.nterms;
+    const target_block b = carve(s->field, m, scratch);
+    place_nodes(s->field, &b, places);
+    memset(pred, 0, nsets * b.ld * sizeof *pred);
+    memset(b.v, 0, spat_min(run, s->n) * b.ld * sizeof *b.v);
+    for (size_t first = 0; first < s->n; first += run) {
+        size_t count = spat_min(run, s->n - first);
+        for (size_t i = 0; i < count; i++)
+            fill_column(s, &b, first + i, b.v + i * b.ld);
+        for (size_t set = 0; set < nsets; set++)
+            s->field->kernels->regress(count, columns, duals + set * stride + first, 1, b.ld, b.v,
+                                       pred + set * b.ld);
+    }
+    for (size_t t = 0; p && t < m; t++) {
+        double g[SPAT_MAX_TERMS];
+        drift_at(s, &places[t], g);
+        for (size_t set = 0; set < nsets; set++)
+            pred[set * b.ld + t] += spat_dot(p, g, duals + set * stride + s->n);
     }
 }
 

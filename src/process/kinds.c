@@ -14,6 +14,7 @@ static const spat_process_kind kinds[] = {
     {"matclust", &spat_cluster_sampler, 0, {P(KAPPA), P(MU), P(RADIUS)}, P(RADIUS), "scale"},
     {"neyman", &spat_cluster_sampler, SPAT_ANY_CLUSTER,
      {P(KAPPA), P(MU), P(VAR), P(SIGMA), P(RADIUS), P(INNER), P(CENTRES)}, 0, NULL},
+    {"lgcp", &spat_cox_sampler, 0, {P(LOG_MEAN), P(VAR), P(SCALE), P(NU)}, 0, NULL},
     {"matern1", &spat_matern_sampler, 1, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
     {"matern2", &spat_matern_sampler, 2, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
     {"matern3", &spat_matern_sampler, 3, {P(LAMBDA), P(R)}, P(LAMBDA), "kappa"},
@@ -34,7 +35,8 @@ static const struct {
     [P(MU)] = {"mu", false},        [P(VAR)] = {"var", true},     [P(SIGMA)] = {"sigma", true},
     [P(RADIUS)] = {"radius", true}, [P(INNER)] = {"inner", true}, [P(BETA)] = {"beta", false},
     [P(GAMMA)] = {"gamma", true},   [P(R)] = {"r", false},        [P(HC)] = {"hc", false},
-    [P(SPACING)] = {"spacing", false}, [P(P)] = {"p", true}};
+    [P(SPACING)] = {"spacing", false}, [P(P)] = {"p", true},
+    [P(LOG_MEAN)] = {"mu", true},   [P(SCALE)] = {"scale", false}, [P(NU)] = {"nu", false}};
 /* clang-format on */
 
 enum { NKINDS = sizeof kinds / sizeof *kinds };
@@ -96,7 +98,8 @@ spat_status spat_process_set(spat_process *process, spat_word name, size_t posit
         return spat_fail(err, SPAT_EOPTION, "%s: %s is given twice", model, own);
     if (isnan(value))
         return spat_fail(err, SPAT_EOPTION, "%s: %s needs a number", model, own);
-    if (!(value <= SPAT_MAX_MAGNITUDE && (value > 0 || (value == 0 && params[param].may_be_zero))))
+    if (param != P(LOG_MEAN) &&
+        !(value <= SPAT_MAX_MAGNITUDE && (value > 0 || (value == 0 && params[param].may_be_zero))))
         return spat_fail(err, SPAT_EOPTION, "%s: %s is %g; it must be %s, and at most 1e100", model,
                          own, value, params[param].may_be_zero ? "at least 0" : "positive");
     term->param[param] = value;

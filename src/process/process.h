@@ -21,6 +21,9 @@ typedef enum {
     SPAT_PP_HC,
     SPAT_PP_SPACING,
     SPAT_PP_P,
+    SPAT_PP_LOG_MEAN,
+    SPAT_PP_SCALE,
+    SPAT_PP_NU,
     SPAT_PP_NPARAMS
 } spat_pp_param;
 

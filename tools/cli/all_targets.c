@@ -6,8 +6,9 @@
 
 enum { COVARIATES = 3, PLACES, LINES, CELLS, TEXT, NARRAYS };
 
-typedef struct {
+typedef struct cli_gathering {
     size_t n, width;
+    const size_t *rows; /* that are written; NULL: all */
     spat_buffer arrays[NARRAYS]; /* CELLS: where each starts in TEXT, plus one; 0 if it has none */
 } gathering;
 
@@ -38,8 +39,35 @@ static spat_status gather(cli *c, cli_targets *t, void *user)
 static const char *gathered_text(const void *owner, size_t row, size_t column)
 {
     const gathering *g = owner;
+    row = g->rows ? g->rows[row] : row;
     size_t start = ((const size_t *)(const void *)g->arrays[CELLS].data)[row * g->width + column];
     return start ? g->arrays[TEXT].data + start - 1 : NULL;
+}
+
+spat_status cli_targets_narrow(cli *c, cli_targets *t, const size_t **out)
+{
+    size_t *rows = SPAT_RAW(&t->pool, t->sites.n, size_t), n = 0;
+    if (!(*out = rows))
+        return spat_no_memory(&c->err);
+    uint64_t first = 0, end = 0;
+    for (size_t row = 0; row < t->sites.n; row++) {
+        if (t->places[row] >= end)
+            first = spat_shard_next(c->job.shard, t->places[row], &end);
+        if (t->places[row] >= first) {
+            t->places[n] = t->places[row];
+            rows[n++] = row;
+        }
+    }
+    for (size_t i = 0; i < t->ncolumns; i++) {
+        spat_column *column = &t->columns[i];
+        double *numbers = column->number ? SPAT_RAW(&t->pool, n, double) : NULL;
+        for (size_t row = 0; numbers && row < n; row++)
+            numbers[row] = column->number[rows[row]];
+        column->number = numbers;
+    }
+    t->gathered->rows = rows;
+    t->sites.n = n;
+    return t->pool.failed ? spat_no_memory(&c->err) : SPAT_OK;
 }
 
 spat_status cli_targets_at_once(cli *c, cli_targets *t,
@@ -66,8 +94,10 @@ spat_status cli_targets_at_once(cli *c, cli_targets *t,
     }
     c->progress.offset = 0;
     c->progress.span = 1;
+    t->gathered = &g;
     if (st == SPAT_OK)
         st = each(c, t, user);
+    t->gathered = NULL;
     for (int array = 0; array < NARRAYS; array++)
         free(g.arrays[array].data);
     return st;

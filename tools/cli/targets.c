@@ -95,9 +95,25 @@ static spat_status describe_sites(cli *c, cli_targets *t)
     return st;
 }
 
+/* Without data, the targets themselves say what the coordinates are. */
+static spat_status stand_in_for_data(cli *c, cli_targets *t)
+{
+    if (t->grid.along)
+        return cli_usage_error(c, "--grid N covers the data, and there are none; give the grid as "
+                                  "MIN:MAX:STEP for each coordinate");
+    int dim = t->on_grid ? t->grid.dim : 1;
+    for (const char *at = t->points.n ? t->points.items[0] : ""; *at && dim < 3; at++)
+        dim += *at == ',';
+    spat_table *table = t->on_grid ? NULL : t->table;
+    if (!table && c->columns.coords)
+        return cli_usage_error(c, "--coords names columns of a table, and there is none");
+    spat_status st = spat_dataset_blank(table, &c->columns, dim, &c->ctx, &t->blank, &c->err);
+    t->data = t->blank;
+    return st;
+}
+
 static spat_status open_sources(cli *c, cli_targets *t)
 {
-    const spat_points *pts = spat_dataset_points(t->data);
     spat_status st = cli_at_most_one(c, "grid at point");
     if (st == SPAT_OK && t->at)
         st = cli_open_table(c, t->at, false, &t->table);
@@ -106,8 +122,13 @@ static spat_status open_sources(cli *c, cli_targets *t)
         t->grid = t->mask.grid;
     }
     t->on_grid = cli_given(c, "grid") || t->mask.values;
-    if (st == SPAT_OK && cli_any_given(c, cli_window_options))
-        st = cli_window_read(c, &t->boundary, pts);
+    if (st == SPAT_OK && !t->data)
+        st = stand_in_for_data(c, t);
+    if (st != SPAT_OK)
+        return st;
+    const spat_points *pts = spat_dataset_points(t->data);
+    if (cli_any_given(c, cli_window_options))
+        st = cli_window_read(c, &t->boundary, t->blank ? NULL : pts);
     if (st == SPAT_OK && t->boundary.window && spat_window_dim(t->boundary.window) > pts->dim)
         st = cli_usage_error(c, "the window has more coordinates than the data");
     return st;
@@ -115,8 +136,11 @@ static spat_status open_sources(cli *c, cli_targets *t)
 
 spat_status cli_targets_open(cli *c, cli_targets *t, const spat_dataset *data)
 {
-    const spat_points *pts = spat_dataset_points(data);
     t->data = data;
+    spat_status st = open_sources(c, t);
+    if (st != SPAT_OK)
+        return st;
+    const spat_points *pts = spat_dataset_points(t->data);
     t->places = SPAT_RAW(&t->pool, CLI_BATCH, uint64_t);
     t->sites =
         (spat_points){.dim = pts->dim,
@@ -124,17 +148,16 @@ spat_status cli_targets_open(cli *c, cli_targets *t, const spat_dataset *data)
                       .covariates = SPAT_RAW(&t->pool, CLI_BATCH * pts->ncovariates, double)};
     for (int d = 0; d < pts->dim; d++)
         t->sites.coord[d] = SPAT_RAW(&t->pool, CLI_BATCH, double);
-    spat_status st = open_sources(c, t);
-    if (st == SPAT_OK)
-        st = t->at && !t->on_grid ? describe_table(c, t) : describe_sites(c, t);
+    st = t->at && !t->on_grid ? describe_table(c, t) : describe_sites(c, t);
     if (st == SPAT_OK && t->pool.failed)
         st = spat_no_memory(&c->err);
-    return st == SPAT_OK ? cli_open_output(c, t->on_grid ? &t->grid : NULL) : st;
+    return st == SPAT_OK ? cli_open_output(c, t->on_grid && !t->repeated ? &t->grid : NULL) : st;
 }
 
 void cli_targets_close(cli_targets *t)
 {
     spat_site_reader_free(t->reader);
+    spat_dataset_free(t->blank);
     spat_table_close(t->table);
     spat_raster_free(&t->mask);
     spat_window_free(t->boundary.window);

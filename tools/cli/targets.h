@@ -11,6 +11,7 @@ typedef struct {
     const char *at;
     cli_texts points;
     cli_window boundary;
+    bool repeated; /* the output has each target more than once, and so is no grid */
 
     spat_points sites;    /* the batch: those that are this shard's, and are not masked */
     uint64_t *places;     /* of each, among all the targets */
@@ -20,6 +21,7 @@ typedef struct {
 
     spat_pool pool;
     const spat_dataset *data;
+    spat_dataset *blank; /* stands in for data where there are none */
     bool on_grid, ended;
     spat_raster mask;
     uint64_t total, next;
@@ -29,6 +31,7 @@ typedef struct {
     double *point_coords[3];
     spat_table *table;
     spat_site_reader *reader;
+    struct cli_gathering *gathered;
 } cli_targets;
 
 #define CLI_RESULT_COLUMNS 12
@@ -43,7 +46,8 @@ extern const cli_option cli_target_options[];
 
 bool cli_targets_given(const cli *c);
 
-/* Prepares the targets for this data, and opens the output to suit. Close them whatever happens. */
+/* Prepares the targets for this data, which may be NULL, and opens the output to suit. Close them
+ * whatever happens. */
 spat_status cli_targets_open(cli *c, cli_targets *targets, const spat_dataset *data);
 void cli_targets_close(cli_targets *targets);
 
@@ -56,6 +60,10 @@ spat_status cli_targets_each(cli *c, cli_targets *targets,
 spat_status cli_targets_at_once(cli *c, cli_targets *targets,
                                 spat_status (*each)(cli *c, cli_targets *targets, void *user),
                                 void *user);
+
+/* Within that call, narrows the columns and places to this shard's targets, and lists their rows.
+ * The coordinates in `sites` stay those of all. */
+spat_status cli_targets_narrow(cli *c, cli_targets *targets, const size_t **rows);
 
 /* Writes the batch's columns, and the results after them. */
 spat_status cli_targets_write(cli *c, cli_targets *targets, const spat_column *results,

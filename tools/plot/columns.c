@@ -112,12 +112,13 @@ spat_status plot_read_columns(plot_columns *columns, spat_table *table, const sp
 void plot_keep_level(plot_columns *columns, const double *column, double level)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < columns->n; i++) {
-        if (column[i] != level)
-            continue;
-        for (size_t c = 0; c < columns->ncolumns; c++)
-            (*columns->wanted[c].numbers)[kept] = (*columns->wanted[c].numbers)[i];
-        kept++;
-    }
-    columns->n = columns->starts[1] = kept;
+    for (size_t group = 0, i = 0; group < columns->ngroups; columns->starts[++group] = kept)
+        for (; i < columns->starts[group + 1]; i++) {
+            if (column[i] != level)
+                continue;
+            for (size_t c = 0; c < columns->ncolumns; c++)
+                (*columns->wanted[c].numbers)[kept] = (*columns->wanted[c].numbers)[i];
+            kept++;
+        }
+    columns->n = kept;
 }

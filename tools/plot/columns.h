@@ -33,7 +33,7 @@ void plot_group_by(plot_columns *columns, size_t index);
 spat_status plot_read_columns(plot_columns *columns, spat_table *table, const spat_context *ctx,
                               spat_pool *pool, spat_error *err);
 
-/* Keeps the rows whose value in one of the columns is `level`. They must not be in groups. */
+/* Keeps the rows whose value in one of the columns is `level`. */
 void plot_keep_level(plot_columns *columns, const double *column, double level);
 
 static inline size_t plot_group_size(const plot_columns *columns, size_t group)

@@ -26,6 +26,12 @@ static bool holds_one_layer(const plot_job *job)
     return job->table->layout.is_raster || plot_has(job, "fit");
 }
 
+static bool ends_in_value(const plot_job *job)
+{
+    return plot_column(job, "value") + 1 == spat_table_width(job->table) &&
+           plot_column(job, "sim") == 0;
+}
+
 static bool has_sites_alone(const plot_job *job)
 {
     const char *coords = job->c->columns.coords;
@@ -54,6 +60,8 @@ static const plot_kind kinds[] = {
     {"model",      "model psill",                   NULL,            plot_model,      ""},
     {"xval",       "observed pred residual zscore", NULL,            plot_validation, WINDOW},
     {"prediction", "pred",                          NULL,            plot_prediction, MAP},
+    {"fields",     "sim value",                     ends_in_value,   plot_realisations, WINDOW "points slice "},
+    {"moments",    "mean sd",                       NULL,            plot_moments,    MAP},
     {"effects",    "effect level value",            NULL,            plot_effects,    ""},
     {"polish",     "value fit residual",            NULL,            plot_polish,     MAP},
     {"curves",     "r theo",                        NULL,            plot_curves,     ""},

@@ -15,6 +15,8 @@ spat_status plot_model(plot_job *job);
 spat_status plot_lag_map(plot_job *job);
 spat_status plot_prediction(plot_job *job);
 spat_status plot_surface(plot_job *job);
+spat_status plot_realisations(plot_job *job);
+spat_status plot_moments(plot_job *job);
 spat_status plot_polish(plot_job *job);
 spat_status plot_bubbles(plot_job *job);
 spat_status plot_pattern(plot_job *job);

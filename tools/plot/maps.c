@@ -1,6 +1,7 @@
 /* Values at sites: predictions, surfaces, raw data and patterns. Along a line they are transects.
  */
 #include <math.h>
+#include <string.h>
 
 #include "core/order.h"
 #include "geom/metric.h"
@@ -242,6 +243,74 @@ spat_status plot_prediction(plot_job *job)
             scale_between_data(job, pred, se, sites.columns.n);
         }
     }
+    return finish(job, &sites);
+}
+
+/* The coordinates of a simulation follow sim, and a line has only one. */
+static spat_status find_simulated_sites(plot_job *job, size_t value, plot_sites *sites)
+{
+    const char *coords = NULL;
+    if (!job->c->columns.coords && (value == 2 || value == 3))
+        coords = value == 2 ? "2" : "2,3";
+    return plot_find_sites(job, coords, value, NULL, sites);
+}
+
+spat_status plot_realisations(plot_job *job)
+{
+    plot_sites sites = {0};
+    const plot_columns *rows = &sites.columns;
+    size_t column = plot_column(job, "value");
+    double *values, range[2] = {INFINITY, -INFINITY};
+    plot_group_by(&sites.columns, plot_column(job, "sim"));
+    plot_want(&sites.columns, column, &values);
+    spat_status st = find_simulated_sites(job, column, &sites);
+    if (st != SPAT_OK || (st = read_plane(job, &sites)) != SPAT_OK ||
+        (st = check_values(job, &sites, values)) != SPAT_OK)
+        return st;
+    size_t npanels = plot_plan_multiples(job, rows->ngroups);
+    plot_extend(range, values, rows->starts[npanels]);
+    for (size_t g = 0; g < npanels; g++) {
+        plot_sites own = sites;
+        own.columns.n = plot_group_size(rows, g);
+        for (int d = 0; d < own.dim; d++)
+            own.coord[d] += rows->starts[g];
+        plot_find_grid(job, &own);
+        add_field(job, &own, "value", values + rows->starts[g], PLOT_VIRIDIS);
+        plot_panel *panel = &job->figure.panels[g];
+        panel->title = plot_format(&job->figure, "sim %s", rows->names[g]);
+        if (sites.dim > 1)
+            plot_fix_axis(&panel->axes[PLOT_SCALE], range);
+    }
+    return job->points ? add_data(job, &sites) : SPAT_OK;
+}
+
+/* The mean, the standard deviation, and the first share above a level. */
+spat_status plot_moments(plot_job *job)
+{
+    size_t first = plot_column(job, "mean"), share = plot_column(job, "sd") + 1;
+    if (job->column)
+        return draw_layer(job, NULL, first, first, NULL);
+    const char *name = share < spat_table_width(job->table) ? spat_table_name(job->table, share) : "";
+    plot_sites sites = {0};
+    double *mean, *sd, *above;
+    plot_want(&sites.columns, first, &mean);
+    plot_want(&sites.columns, share - 1, &sd);
+    plot_want(&sites.columns, strncmp(name, "p_", 2) ? SPAT_NO_COLUMN : share, &above);
+    spat_status st = plot_find_sites(job, NULL, first, NULL, &sites);
+    if (st != SPAT_OK || (st = read_plane(job, &sites)) != SPAT_OK ||
+        (st = check_values(job, &sites, mean)) != SPAT_OK)
+        return st;
+    plot_find_grid(job, &sites);
+    if (sites.dim == 1) {
+        add_transect(job, &sites, "mean", mean, sd);
+    } else {
+        add_field(job, &sites, "mean", mean, PLOT_VIRIDIS);
+        add_field(job, &sites, "standard deviation", sd, PLOT_MAGMA);
+        scale_between_data(job, mean, sd, sites.columns.n);
+    }
+    if (above)
+        add_field(job, &sites, plot_format(&job->figure, "share above %s", name + 2), above,
+                  PLOT_VIRIDIS);
     return finish(job, &sites);
 }
 
