@@ -16,7 +16,7 @@ typedef struct {
 /* clang-format off */
 static const cli_option picture_options[] = {
     {"kind", 0, CLI_TEXT, AT(kind), "KIND",
-     "variogram, cloud, lagmap, model, prediction, map, xval, polish, effects, curves, pattern or bubbles [by the columns]"},
+     "variogram, cloud, lagmap, model, prediction, fields, moments, map, xval, polish, effects, curves, pattern or bubbles [by the columns]"},
     {"column", 0, CLI_TEXT, AT(job.column), "NAME", "the one layer to map, or what a cloud shows [the main results]"},
     {"slice", 0, CLI_REAL, AT(job.slice), "Z", "in 3-D, map the level nearest to this [the middle one]"},
     {"points", 0, CLI_INPUT, AT(job.points), "FILE", "mark these data on a map or transect"},

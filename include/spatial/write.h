@@ -47,6 +47,7 @@ typedef struct {
     size_t index;
     int digits; /* 0: the writer's */
     bool is_layer, is_main_layer;
+    bool recurs; /* it has few distinct numbers, whose text is worth remembering */
 } spat_column;
 
 /* A column with the same text in every row. */

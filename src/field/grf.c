@@ -12,10 +12,11 @@
 /* The most sites whose dense matrix is factored unasked: 0.5 GB, and a few seconds. */
 enum { MOST_DENSE = 8000 };
 
-static const spat_grf_sampler *const samplers[] = {
-    [SPAT_GRF_CHOLESKY] = &spat_grf_cholesky,    [SPAT_GRF_CIRCULANT] = &spat_grf_circulant,
-    [SPAT_GRF_SPECTRAL] = &spat_grf_spectral,    [SPAT_GRF_BANDS] = &spat_grf_bands,
-    [SPAT_GRF_SEQUENTIAL] = &spat_grf_sequential};
+static const spat_grf_sampler *const samplers[] = {[SPAT_GRF_CHOLESKY] = &spat_grf_cholesky,
+                                                   [SPAT_GRF_CIRCULANT] = &spat_grf_circulant,
+                                                   [SPAT_GRF_SPECTRAL] = &spat_grf_spectral,
+                                                   [SPAT_GRF_BANDS] = &spat_grf_bands,
+                                                   [SPAT_GRF_SEQUENTIAL] = &spat_grf_sequential};
 
 static const char *conflict_in(const spat_grf_opts *o, const spat_points *targets, bool has_data)
 {
@@ -54,9 +55,9 @@ spat_status spat_grf_prepare_kriger(spat_grf *g, size_t vecchia, spat_error *err
                                   .vecchia = vecchia};
     spat_kriger_free(g->kriger);
     g->kriger = NULL;
-    spat_status st = spat_memory_check(vecchia ? 0 : 8.0 * (double)data->n * (double)data->n,
-                                       "conditioning on all the data at once",
-                                       "use --method sequential", err);
+    spat_status st =
+        spat_memory_check(vecchia ? 0 : 8.0 * (double)data->n * (double)data->n,
+                          "conditioning on all the data at once", "use --method sequential", err);
     if (st == SPAT_OK)
         st = spat_kriger_new(data, g->model, &opts, &g->ctx, &g->kriger, err);
     spat_kriger *k = g->kriger;
@@ -126,8 +127,8 @@ static spat_status prepare_method(spat_grf *g, spat_error *err)
     bool is_news = !g->opts.method || g->method == SPAT_GRF_CIRCULANT;
     if (*g->plan.approximation)
         spat_note(&g->ctx, is_news ? SPAT_WARNING : SPAT_DETAIL, "%s%s is approximate: %s",
-                  g->opts.method ? "" : "no exact method is practical here, and ",
-                  g->sampler->name, g->plan.approximation);
+                  g->opts.method ? "" : "no exact method is practical here, and ", g->sampler->name,
+                  g->plan.approximation);
     else
         spat_note(&g->ctx, SPAT_DETAIL, "%s is exact at these %zu sites", g->sampler->name,
                   g->sites.n);

@@ -19,12 +19,11 @@ static const struct {
     const char *name;
     spat_mixture mixture;
     double shape;
-} recipes[] = {{"gau", SPAT_MIX_GAUSSIAN, 1}, {"exp", SPAT_MIX_MATERN, 0.5},
-               {"bes", SPAT_MIX_MATERN, 1},   {"mat", SPAT_MIX_MATERN, 0},
-               {"rq", SPAT_MIX_CAUCHY, 1},    {"cau", SPAT_MIX_CAUCHY, 0},
-               {"tent", SPAT_MIX_BALLS, 1},   {"cir", SPAT_MIX_BALLS, 2},
-               {"sph", SPAT_MIX_BALLS, 3},    {"pen", SPAT_MIX_BALLS, 5},
-               {"hol", SPAT_MIX_WAVE, 1},     {"sep", SPAT_MIX_SEPARABLE, 1}};
+} recipes[] = {
+    {"gau", SPAT_MIX_GAUSSIAN, 1}, {"exp", SPAT_MIX_MATERN, 0.5}, {"bes", SPAT_MIX_MATERN, 1},
+    {"mat", SPAT_MIX_MATERN, 0},   {"rq", SPAT_MIX_CAUCHY, 1},    {"cau", SPAT_MIX_CAUCHY, 0},
+    {"tent", SPAT_MIX_BALLS, 1},   {"cir", SPAT_MIX_BALLS, 2},    {"sph", SPAT_MIX_BALLS, 3},
+    {"pen", SPAT_MIX_BALLS, 5},    {"hol", SPAT_MIX_WAVE, 1},     {"sep", SPAT_MIX_SEPARABLE, 1}};
 
 static spat_status add_ingredient(spat_lines *lines, const spat_structure *s, spat_error *err)
 {
@@ -35,13 +34,13 @@ static spat_status add_ingredient(spat_lines *lines, const spat_structure *s, sp
         return spat_fail(err, SPAT_EOPTION, "it cannot do %s; use cholesky or sequential",
                          s->family->name);
     spat_ingredient *own = &lines->ingredients[lines->n++];
-    *own = (spat_ingredient){.name = recipes[r].name,
-                             .mixture = recipes[r].mixture,
-                             .shape =
-                                 recipes[r].shape > 0 ? recipes[r].shape : s->param[SPAT_SHAPE],
-                             .sill = s->param[SPAT_PSILL],
-                             .is_factor = s->is_factor,
-                             .map = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    *own =
+        (spat_ingredient){.name = recipes[r].name,
+                          .mixture = recipes[r].mixture,
+                          .shape = recipes[r].shape > 0 ? recipes[r].shape : s->param[SPAT_SHAPE],
+                          .sill = s->param[SPAT_PSILL],
+                          .is_factor = s->is_factor,
+                          .map = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     if (!spat_structure_is_isotropic(s) || s->family->city_block)
         spat_structure_map(s, own->map);
     for (int i = 0; i < 9; i++)

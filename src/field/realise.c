@@ -94,9 +94,8 @@ static void finish_targets(void *job, size_t task, size_t worker)
     double centre = g->kriger ? g->kriger->centre : g->opts.mean;
     for (size_t k = 0; k < b->n; k++)
         for (size_t t = 0; t < m; t++)
-            b->values[k * b->nrows + rows[t]] =
-                centre +
-                (b->fields[k * g->plan.width + sites[t]] + (b->system ? kriged[k * ld + t] : 0));
+            b->values[k * b->nrows + rows[t]] = centre + (b->fields[k * g->plan.width + sites[t]] +
+                                                          (b->system ? kriged[k * ld + t] : 0));
     for (size_t t = 0; g->kriger && t < m; t++) {
         if (!b->system)
             spat_sequential_add_trend(g, &places[t], b->fields, b->n, b->values + rows[t],

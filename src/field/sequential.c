@@ -15,7 +15,7 @@ enum { DEFAULT_NEIGHBOURS = 40, LANES = SPAT_MAX_LANES };
 typedef struct {
     spat_ordering ordering;
     spat_sequence sequence;
-    size_t *drawn; /* the sites that are not known */
+    size_t *drawn;         /* the sites that are not known */
     const double *columns; /* of the basis, at each known position */
 } sequential;
 

@@ -73,8 +73,8 @@ static spat_status list(spat_grf *g, spat_weighted *order, spat_error *err)
 spat_status spat_grf_list_sites(spat_grf *g, spat_error *err)
 {
     size_t most = g->data.pts.n + g->targets.n;
-    spat_status st = spat_memory_check(100.0 * (double)most, "the list of sites",
-                                       "use a coarser grid", err);
+    spat_status st =
+        spat_memory_check(100.0 * (double)most, "the list of sites", "use a coarser grid", err);
     if (st != SPAT_OK)
         return st;
     spat_pool pool = {0};

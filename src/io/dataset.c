@@ -239,7 +239,8 @@ spat_status spat_dataset_blank(spat_table *table, const spat_column_opts *opts, 
     spat_column_opts sites = opts ? *opts : (spat_column_opts){0};
     sites.no_value = true;
     bool on_sphere = sites.sphere_radius > 0;
-    set->names = (spat_role_names){.coords = {on_sphere ? "lon" : "x", on_sphere ? "lat" : "y", "z"}};
+    set->names =
+        (spat_role_names){.coords = {on_sphere ? "lon" : "x", on_sphere ? "lat" : "y", "z"}};
     spat_status st = table ? spat_roles_choose(table, &sites, ctx, &set->read.roles, err) : SPAT_OK;
     if (st == SPAT_OK && table)
         set->names = spat_roles_name(table, &set->read.roles, &set->pool);

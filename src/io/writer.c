@@ -6,16 +6,26 @@
 
 #include "core/memory.h"
 #include "core/number.h"
+#include "core/random.h"
 #include "core/report.h"
 #include "core/threads.h"
 #include "io/raster.h"
 #include "io/shard_format.h"
 
-enum { ROWS_PER_TASK = 2048 };
+enum { ROWS_PER_TASK = 2048, MEMO_BITS = 12 };
+
+typedef struct {
+    double value;
+    char text[22];
+    unsigned char length, digits; /* 0 digits: it is empty */
+} memo;
+
+_Static_assert(sizeof(memo){0}.text <= SPAT_NUMBER_SIZE, "a memo's text is copied whole");
 
 typedef struct {
     _Alignas(64) spat_buffer text; /* each on a cache line of its own */
     spat_status status;
+    memo *memos; /* or NULL */
 } spelling;
 
 struct spat_writer {
@@ -150,8 +160,25 @@ static bool put_text(spat_buffer *out, const char *text, char delimiter, char en
     return true;
 }
 
-static spat_status put_number(const spat_writer *w, spat_buffer *out, const spat_column *column,
-                              size_t row, char end)
+static char *format_recurring(memo *memos, char *to, double value, int digits)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    memo *m = &memos[spat_mix(bits) >> (64 - MEMO_BITS)];
+    if (m->value == value && m->digits == digits) {
+        memcpy(to, m->text, sizeof m->text);
+        return to + m->length;
+    }
+    char *end = spat_format_number(to, value, digits);
+    if ((size_t)(end - to) <= sizeof m->text) {
+        *m = (memo){value, "", (unsigned char)(end - to), (unsigned char)digits};
+        memcpy(m->text, to, m->length);
+    }
+    return end;
+}
+
+static spat_status put_number(const spat_writer *w, spat_buffer *out, memo *memos,
+                              const spat_column *column, size_t row, char end)
 {
     if (out->capacity - out->size <= SPAT_NUMBER_SIZE &&
         !spat_buffer_reserve(out, SPAT_NUMBER_SIZE + 1, 1))
@@ -164,8 +191,10 @@ static spat_status put_number(const spat_writer *w, spat_buffer *out, const spat
                    row * (column->stride ? column->stride : sizeof value),
                sizeof value);
     bool raster = spat_writer_is_raster(w);
+    int digits = column->digits ? column->digits : w->opts.digits;
     if (isfinite(value))
-        to = spat_format_number(first, value, column->digits ? column->digits : w->opts.digits);
+        to = column->recurs && memos ? format_recurring(memos, first, value, digits)
+                                     : spat_format_number(first, value, digits);
     else
         to = stpcpy(first, raster ? SPAT_NODATA : isnan(value) ? "NA" : value > 0 ? "Inf" : "-Inf");
     if (raster && isfinite(value) && to - first == sizeof SPAT_NODATA - 1 &&
@@ -205,6 +234,8 @@ static void spell_rows(void *job, size_t task, size_t worker)
     spelling *own = &w->spellings[worker];
     const char delimiter = delimiter_of(w);
     own->text.size = 0;
+    if (!own->memos && w->nrows > ROWS_PER_TASK)
+        own->memos = calloc((size_t)1 << MEMO_BITS, sizeof *own->memos);
     for (size_t row = task * ROWS_PER_TASK; row < spat_min((task + 1) * ROWS_PER_TASK, w->nrows);
          row++) {
         uint64_t node = w->nodes ? w->nodes[row] : w->place + row;
@@ -217,7 +248,7 @@ static void spell_rows(void *job, size_t task, size_t worker)
                 column->text ? column->text(column->owner, row, column->index) : NULL;
             char end = (char)(c + 1 < w->ncolumns ? delimiter : end_of_node(w, node));
             if (!text)
-                own->status = put_number(w, &own->text, column, row, end);
+                own->status = put_number(w, &own->text, own->memos, column, row, end);
             else if (!put_text(&own->text, text, delimiter, end))
                 own->status = SPAT_ENOMEM;
         }
@@ -333,8 +364,10 @@ spat_status spat_writer_close(spat_writer *w, spat_status status, spat_error *er
         status = pass_over_nodes(w, spat_grid_size(&w->grid), err);
     free(w->shard.record.data);
     status = spat_output_close(&w->output, status, err);
-    for (int i = 0; w->spellings && i < w->ctx.threads; i++)
+    for (int i = 0; w->spellings && i < w->ctx.threads; i++) {
         free(w->spellings[i].text.data);
+        free(w->spellings[i].memos);
+    }
     spat_pool_release(&w->pool);
     free(w);
     return status;

@@ -37,8 +37,8 @@ typedef struct {
 spat_status spat_system_init(spat_system *system, const spat_field *field, const size_t *rows,
                              size_t n, const spat_context *ctx, spat_error *err);
 
-/* Its first two steps, for whoever wants only the matrix: to allocate from a pool, which gives false
- * on a failure, and to set the lower triangle of `l` to K. */
+/* Its first two steps, for whoever wants only the matrix: to allocate from a pool, which gives
+ * false on a failure, and to set the lower triangle of `l` to K. */
 bool spat_system_lay_out(spat_system *system, const spat_field *field, const size_t *rows, size_t n,
                          spat_pool *pool);
 void spat_system_fill(spat_system *system, const spat_context *ctx);

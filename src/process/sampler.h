@@ -59,7 +59,8 @@ struct spat_sampler {
 };
 
 extern const spat_sampler spat_poisson_sampler, spat_cluster_sampler, spat_matern_sampler,
-    spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler, spat_cox_sampler;
+    spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler,
+    spat_cox_sampler;
 
 enum { SPAT_ANY_CLUSTER = 1 };
 enum { SPAT_STRAUSS, SPAT_HARD_CORE, SPAT_TABULATED };

@@ -8,7 +8,7 @@ enum { COVARIATES = 3, PLACES, LINES, CELLS, TEXT, NARRAYS };
 
 typedef struct cli_gathering {
     size_t n, width;
-    const size_t *rows; /* that are written; NULL: all */
+    const size_t *rows;          /* that are written; NULL: all */
     spat_buffer arrays[NARRAYS]; /* CELLS: where each starts in TEXT, plus one; 0 if it has none */
 } gathering;
 

@@ -85,6 +85,7 @@ static spat_status describe_sites(cli *c, cli_targets *t)
                                       .text = t->on_grid ? NULL : point_text,
                                       .owner = t,
                                       .digits = SPAT_EXACT_DIGITS,
+                                      .recurs = t->on_grid && t->sites.dim > 1,
                                       .index = (size_t)d};
     spat_status st = spat_dataset_covariates_at(t->data, &t->sites, &c->err);
     if (st == SPAT_OK)

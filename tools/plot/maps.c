@@ -290,7 +290,8 @@ spat_status plot_moments(plot_job *job)
     size_t first = plot_column(job, "mean"), share = plot_column(job, "sd") + 1;
     if (job->column)
         return draw_layer(job, NULL, first, first, NULL);
-    const char *name = share < spat_table_width(job->table) ? spat_table_name(job->table, share) : "";
+    const char *name =
+        share < spat_table_width(job->table) ? spat_table_name(job->table, share) : "";
     plot_sites sites = {0};
     double *mean, *sd, *above;
     plot_want(&sites.columns, first, &mean);
