@@ -48,7 +48,7 @@ static spat_status add_ingredient(spat_lines *lines, const spat_structure *s, sp
     return SPAT_OK;
 }
 
-spat_status spat_lines_prepare(const spat_grf *g, spat_grf_plan *plan, spat_error *err)
+spat_status spat_lines_prepare(spat_grf *g, spat_grf_plan *plan, spat_error *err)
 {
     if (g->cov.sphere_radius > 0)
         return spat_fail(err, SPAT_EOPTION,

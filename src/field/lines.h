@@ -33,7 +33,7 @@ typedef struct {
 } spat_lines;
 
 /* Sets plan->state to a spat_lines, with room in the scratch space for a number at each site. */
-spat_status spat_lines_prepare(const spat_grf *grf, spat_grf_plan *plan, spat_error *err);
+spat_status spat_lines_prepare(spat_grf *grf, spat_grf_plan *plan, spat_error *err);
 
 /* The factor on h in one of the Gaussian correlations that a family mixes. */
 double spat_lines_gaussian_scale(const spat_ingredient *ingredient, spat_random *random);

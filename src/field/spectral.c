@@ -75,11 +75,6 @@ static void add_wave(const spat_grf *g, const spat_draw *d, size_t first, size_t
     add_cosine(g->sites.n, d->scratch, sqrt(2 * sill / (double)lines->nlines), d->fields);
 }
 
-static spat_status prepare(spat_grf *g, spat_grf_plan *plan, spat_error *err)
-{
-    return spat_lines_prepare(g, plan, err);
-}
-
 static void draw(const spat_grf *g, const spat_draw *d)
 {
     const spat_lines *lines = g->plan.state;
@@ -92,4 +87,4 @@ static void draw(const spat_grf *g, const spat_draw *d)
     }
 }
 
-const spat_grf_sampler spat_grf_spectral = {"spectral", prepare, draw};
+const spat_grf_sampler spat_grf_spectral = {"spectral", spat_lines_prepare, draw};

@@ -75,6 +75,7 @@ static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *
     const size_t *torus = plan->embedding.torus;
     part->points = exp(part->param[SPAT_PP_LOG_MEAN] + part->param[SPAT_PP_VAR] / 2) *
                    spat_box_measure(&part->window->bounds, part->window->dim);
+    part->bytes = 8.0 * (double)spat_embedding_scratch(&plan->embedding);
     part->effort = part->points + (double)(torus[0] * torus[1] * torus[2]);
     return SPAT_OK;
 }

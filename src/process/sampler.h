@@ -46,6 +46,7 @@ typedef struct {
     bool meets_count; /* else patterns are drawn until one does */
     unsigned uses;
     double points, effort; /* expected: held at once, and as for SPAT_MAX_EFFORT */
+    double bytes;          /* that a draw needs, apart from its points */
     void *plan;
 } spat_part;
 

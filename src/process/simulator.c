@@ -11,7 +11,7 @@ struct spat_simulator {
     spat_process process;
     spat_simulator_opts opts;
     spat_part parts[SPAT_MAX_PROCESS_TERMS];
-    double points, effort;
+    double points, effort, bytes;
     spat_pool pool;
 };
 
@@ -45,7 +45,7 @@ static spat_status check_size(const spat_simulator *s, spat_error *err)
                          "a simulation would take about %.2g operations, and the limit is %.0g; "
                          "check the model's distances against the window",
                          s->effort, most_effort);
-    return spat_memory_check(s->points * BYTES_PER_POINT, "a simulation", advice, err);
+    return spat_memory_check(s->bytes, "a simulation", advice, err);
 }
 
 static spat_status prepare(spat_simulator *s, const spat_window *window, const spat_context *ctx,
@@ -77,7 +77,9 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
         uses |= part->uses;
         s->points += part->points;
         s->effort += part->effort;
+        s->bytes += part->bytes;
     }
+    s->bytes += s->points * BYTES_PER_POINT;
     spat_status st = check_options(s, uses, err);
     return st == SPAT_OK ? check_size(s, err) : st;
 }
@@ -223,7 +225,7 @@ static size_t batch_size(const spat_simulator *s, size_t workers)
 {
     size_t size =
         workers * (size_t)fmax(fmin(2e6 / (s->effort + 1), fmin(1e5 / (s->points + 1), 256)), 1);
-    while (size > 1 && spat_memory_check((double)size * s->points * BYTES_PER_POINT, "", "", NULL))
+    while (size > 1 && spat_memory_check((double)size * s->bytes, "", "", NULL))
         size /= 2;
     return size;
 }

@@ -65,7 +65,8 @@ merged() { # OUTPUT COMMAND...
         merged all.csv "${job[@]}" --nsim 11 -j 1
         cmp all.csv one
     done
-    differ <(simgrf "${SMALL[@]}") <(simgrf "${SMALL[@]}" --seed 2)
+    "${job[@]}" --nsim 11 --seed 2 >other
+    differ one other
 }
 
 @test "shards of a summary, a raster and a table of targets merge to the same bytes" {
