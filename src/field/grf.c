@@ -24,6 +24,8 @@ static const char *conflict_in(const spat_grf_opts *o, const spat_points *target
         return "there is no such method";
     if (targets->dim < 1 || targets->dim > 3 || (o->grid && o->grid->dim != targets->dim))
         return "the targets need from 1 to 3 coordinates, and as many as their grid";
+    if (targets->sphere_radius > 0 && targets->dim != 2)
+        return "--lonlat needs two coordinates: longitude, then latitude";
     if (!has_data && (o->trend || targets->ncovariates || o->duplicates))
         return "--trend, --covariates and --duplicates need --data";
     if (o->has_mean && !(fabs(o->mean) <= SPAT_MAX_MAGNITUDE))

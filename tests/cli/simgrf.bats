@@ -118,6 +118,7 @@ merged() { # OUTPUT COMMAND...
     fails 2 'give --data, or with --anchor' simgrf "${SMALL[@]}" -m 'lin(1)'
     fails 2 '--anchor is for lin and pow' simgrf "${SMALL[@]}" --anchor 0,0
     fails 2 'need --data' simgrf "${SMALL[@]}" --trend 1
+    fails 2 'two coordinates' simgrf "${SMALL[@]}" --grid 0:3:1 --lonlat
     fails 2 'there is no FILE' simgrf "${SMALL[@]}" "$COAL"
     fails 2 '--grid N covers the data' simgrf "${SMALL[@]}" --grid 10
     fails 2 'a raster holds one' simgrf "${SMALL[@]}" --nsim 2 --format asc
