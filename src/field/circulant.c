@@ -60,21 +60,21 @@ static spat_status span_sites(const spat_grf *g, circulant *c, double low[3], sp
         if (!on_node && i >= g->ndata_sites)
             return spat_fail(err, SPAT_EINVAL, "a target is not a node of the grid");
         c->nloose += !on_node;
-        for (int d = 0; d < grid->dim; d++) {
+        for (int d = 0; d < 3; d++) {
             low[d] = index[d] < low[d] ? index[d] : low[d];
             high[d] = index[d] > high[d] ? index[d] : high[d];
         }
     }
     if (c->nloose && g->must_be_exact)
         return spat_fail(err, SPAT_EINVAL, "some data lie between the nodes");
-    for (int d = 0; d < grid->dim; d++)
+    for (int d = 0; d < 3; d++)
         nodes *= high[d] - low[d] + 1;
     if (!(nodes <= g->most_nodes))
         return spat_fail(err, SPAT_EINVAL,
                          "the grid, continued over any data, has %.3g nodes, and the limit is %.3g",
                          nodes, g->most_nodes);
     c->lattice = *grid;
-    for (int d = 0; d < grid->dim; d++) {
+    for (int d = 0; d < 3; d++) {
         c->lattice.first[d] += low[d] * grid->step[d];
         c->lattice.count[d] = (size_t)(high[d] - low[d]) + 1;
     }

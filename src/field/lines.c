@@ -39,12 +39,12 @@ static spat_status add_ingredient(spat_lines *lines, const spat_structure *s, sp
                           .mixture = recipes[r].mixture,
                           .shape = recipes[r].shape > 0 ? recipes[r].shape : s->param[SPAT_SHAPE],
                           .sill = s->param[SPAT_PSILL],
-                          .is_factor = s->is_factor,
-                          .map = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+                          .is_factor = s->is_factor};
+    double map[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     if (!spat_structure_is_isotropic(s) || s->family->city_block)
-        spat_structure_map(s, own->map);
+        spat_structure_map(s, map);
     for (int i = 0; i < 9; i++)
-        own->map[i / 3][i % 3] /= s->param[SPAT_RANGE];
+        own->map[i / 3][i % 3] = map[i / 3][i % 3] / s->param[SPAT_RANGE];
     return SPAT_OK;
 }
 

@@ -125,7 +125,7 @@ static void reproduces_the_variogram(void **state)
             continue;
         sample s = {&at, .square = {0}};
         for (int l = 0; l < NLAGS; l++)
-            for (int d = 0; d < at.grid.dim; d++)
+            for (int d = 0; d < 3 && d < at.grid.dim; d++)
                 s.lag[l][d] = at.grid.dim == 1 ? 1 + l * l / 2 : lags[l][d];
         spat_grf_opts opts = opts_for(method, &at);
         opts.anchor = (const double[]){2.5, 1};
@@ -186,7 +186,7 @@ static void agrees_with_kriging(void **state)
     const conditional_case *c = *state;
     const double count = 3000, level = 10;
     spat_model *model = model_from(c->model);
-    nodes at, data;
+    nodes at = {0}, data = {0};
     lay_nodes(&at, c->grid);
     at.pts.ncovariates = c->ncovariates;
     lay_data(&data, &at);
