@@ -46,6 +46,7 @@ typedef struct {
     bool meets_count; /* else patterns are drawn until one does */
     unsigned uses;
     double points, effort; /* expected: held at once, and as for SPAT_MAX_EFFORT */
+    double bytes;          /* that a draw needs, apart from its points */
     void *plan;
 } spat_part;
 
@@ -59,7 +60,8 @@ struct spat_sampler {
 };
 
 extern const spat_sampler spat_poisson_sampler, spat_cluster_sampler, spat_matern_sampler,
-    spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler;
+    spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler,
+    spat_cox_sampler;
 
 enum { SPAT_ANY_CLUSTER = 1 };
 enum { SPAT_STRAUSS, SPAT_HARD_CORE, SPAT_TABULATED };
