@@ -1,4 +1,6 @@
 /* vfit: fits a model to a sample variogram, or to the data. */
+#include <string.h>
+
 #include "cli/classes.h"
 
 typedef struct {
@@ -87,7 +89,11 @@ static spat_status fit_data(cli *c, arguments *a)
     a->opts.classes = a->classes.opts;
     c->columns.covariates = a->covariates;
     spat_status st = cli_read_dataset(c, c->path, NULL, &data);
-    if (st == SPAT_OK && a->profile.parameter)
+    if (st == SPAT_OK && !c->columns.coords && strcmp(spat_dataset_name(data, 0), "np") == 0)
+        st = spat_fail(&c->err, SPAT_EINVAL,
+                       "%s: this is a variogram, and gls, ml and reml need the data themselves",
+                       spat_dataset_points(data)->source);
+    else if (st == SPAT_OK && a->profile.parameter)
         st = write_profile(c, a, spat_dataset_points(data));
     else if (st == SPAT_OK)
         st = spat_vfit_data(spat_dataset_points(data), a->template_model, &a->opts, &c->ctx,

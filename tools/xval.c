@@ -80,6 +80,8 @@ static spat_status run(cli *c, void *args)
 
     spat_status st = cli_at_most_one(c, "folds test");
     if (st == SPAT_OK)
+        st = cli_at_most_one(c, "vecchia shard");
+    if (st == SPAT_OK)
         st = cli_kriging_read(c, k);
     if (st == SPAT_OK && a->test && (st = cli_read_dataset(c, a->test, k->data, &test)) == SPAT_OK)
         a->opts.test = spat_dataset_points(test);

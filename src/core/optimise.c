@@ -171,7 +171,7 @@ static double bounded_step(const spat_smooth *problem, const spat_slope *slope, 
     }
     for (bool crossed = true; crossed;) {
         normal_equations eq = {0};
-        double solved[N], nearest = 1;
+        double solved[N] = {0}, nearest = 1;
         for (size_t j = 0; j < n; j++)
             step[j] = held[j] ? step[j] : 0;
         for (size_t j = 0; j < n; j++) {
@@ -225,7 +225,7 @@ double spat_minimise_smooth(const spat_smooth *problem, double tolerance, double
     double value = problem->function(problem->user, x, &slope), damping = least_damping;
     for (int i = 0, small_gains = 0;
          i < MAX_STEPS && isfinite(value) && damping < 1e5 && small_gains < 3; i++) {
-        double step[N], trial[N], lowered = INFINITY;
+        double step[N] = {0}, trial[N] = {0}, lowered = INFINITY;
         next = slope;
         correct(&past, n, next.curvature);
         if (fabs(bounded_step(problem, &next, x, damping, step)) < tolerance)

@@ -131,7 +131,7 @@ static spat_status regress_loose(const spat_grf *g, circulant *c, const bool *is
     spat_frame frame;
     spat_covariance smooth = g->cov;
     smooth.nugget = STEADYING * smooth.sill;
-    const spat_vecchia vecchia = {&c->ordering, &smooth, 0, false, spat_context_silent(&g->ctx)};
+    const spat_vecchia vecchia = {&c->ordering, &smooth, 0, false, g->ctx};
     spat_status st = spat_points_subset(&g->sites, c->loose, c->nloose, &loose, err);
     if (st == SPAT_OK)
         st = spat_ordering_init(&c->ordering, &nodes, &loose, NEIGHBOURS, spat_grf_frame(g, &frame),

@@ -38,8 +38,7 @@ static spat_status regress_drawn(const spat_grf *g, sequential *s, size_t n, siz
                                  spat_pool *pool, spat_error *err)
 {
     const spat_points *data = &g->data.pts;
-    const spat_vecchia vecchia = {&s->ordering, &g->cov, data->n, g->cov.error > 0,
-                                  spat_context_silent(&g->ctx)};
+    const spat_vecchia vecchia = {&s->ordering, &g->cov, data->n, g->cov.error > 0, g->ctx};
     spat_frame frame;
     spat_points drawn = {0};
     spat_status st = spat_points_subset(&g->sites, s->drawn, n, &drawn, err);

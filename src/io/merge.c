@@ -86,7 +86,7 @@ static spat_status take_block(merger *m, spat_error *err)
 static spat_status take_in_order(merger *m, spat_error *err)
 {
     spat_status st = SPAT_OK;
-    for (size_t i = 0; st == SPAT_OK && i < m->set.nstretches; i++) {
+    for (size_t i = 0; st == SPAT_OK && m->set.stretches && i < m->set.nstretches; i++) {
         const spat_stretch *s = &m->set.stretches[i];
         for (uint64_t at = s->start; st == SPAT_OK && at < s->end;
              at += sizeof m->block.head + m->block.head.size)

@@ -20,6 +20,7 @@ typedef struct {
     double *first; /* the row of each lane's first neighbour */
     double *sites[3];
     double *measured; /* n: 1 where the model's error is added, else 0 */
+    double ridge;     /* is added to the variance of a neighbour that is not measured */
     bool shared_sites;
     double *work; /* spat_systems_work() */
 

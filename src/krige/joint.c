@@ -162,8 +162,7 @@ static spat_status predict_rows(spat_krige_job *job, const size_t *rows, size_t 
     spat_points targets;
     spat_ordering ordering;
     spat_sequence sequence;
-    const spat_vecchia all = {&ordering, &k->field.cov, k->field.data->n, true,
-                              spat_context_silent(&k->ctx)};
+    const spat_vecchia all = {&ordering, &k->field.cov, k->field.data->n, true, k->ctx};
     spat_status st = spat_points_subset(job->targets, rows, n, &targets, err);
     targets.sphere_radius = k->field.data->sphere_radius;
     targets.value = NULL;

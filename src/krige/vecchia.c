@@ -9,12 +9,19 @@
 
 enum { LEAST_PER_TASK = 256, MOST_TASKS = 1024, FEWEST_TASKS = 16, MOST_NUMBERS = 1 << 22 };
 
+/* A regression multiplies the variance of errors in its neighbours by its sum of squared weights.
+ * Matern models up to a smoothness of 2.5 stay within these limits, and are stable. */
+#define WILD_GAIN 16
+#define MOST_WILD_SHARE 0.01
+#define LEAST_RIDGE 1e-10 /* of the sill */
+#define RIDGE_STEP 10
+
 _Static_assert(SPAT_MAX_VECCHIA < SPAT_MOST_IN_LANES, "the neighbours and the point fit a lane");
 
 /* Each task has its own, so that no thread waits for its turn to add them. */
 typedef struct {
     double count, log_variances;
-    size_t doubtful;
+    size_t doubtful, wild;
     double *sums;
 } tally;
 
@@ -25,6 +32,7 @@ typedef struct {
     size_t npoints, per_task, nsums;
     spat_conditionals *batches; /* of each worker */
     tally *tallies;
+    size_t wild;             /* regressions that would magnify errors */
     spat_sequence *sequence; /* or */
     spat_whitening *whitening;
 } job;
@@ -38,6 +46,7 @@ static spat_conditionals new_batch(const job *j, spat_pool *pool)
         .n = n,
         .first = SPAT_RAW(pool, lanes, double),
         .measured = SPAT_RAW(pool, n * lanes, double),
+        .ridge = j->sequence ? j->sequence->ridge : 0,
         .shared_sites = j->vecchia->shared_sites,
         .work = SPAT_RAW(pool, spat_systems_work(n) * lanes, double),
         .weights = SPAT_RAW(pool, n * lanes, double),
@@ -80,10 +89,13 @@ static void keep_regression(const job *j, const spat_conditionals *s, tally *w, 
     const spat_ordering *o = j->vecchia->ordering;
     size_t lanes = j->kernels->lanes, turn = o->turn[position],
            count = spat_ordering_count(o, turn);
-    for (size_t i = 0; i < count; i++)
-        j->sequence->weights[turn * o->m + i] = -s->weights[(s->n - 1 - count + i) * lanes + lane];
+    double gain = 0;
+    for (size_t i = 0, at = (s->n - 1 - count) * lanes + lane; i < count; i++, at += lanes) {
+        j->sequence->weights[turn * o->m + i] = -s->weights[at];
+        gain += (1 - s->measured[at]) * s->weights[at] * s->weights[at];
+    }
+    w->wild += gain > WILD_GAIN && o->nknown + turn > o->m;
     j->sequence->variance[turn] = s->counts[lane] * s->variance[lane];
-    w->doubtful += s->least[lane] * SPAT_DOUBTFUL_CONDITION < 1;
 }
 
 static void solve(const job *j, spat_conditionals *s, tally *w, size_t first, size_t used)
@@ -98,6 +110,8 @@ static void solve(const job *j, spat_conditionals *s, tally *w, size_t first, si
         s->counts[lane] = !counts ? 0 : j->sample.n ? j->sample.weights[i] : 1;
     }
     j->kernels->solve_conditionals(j->vecchia->cov, s);
+    for (size_t lane = 0; lane < used; lane++)
+        w->doubtful += s->least[lane] * SPAT_DOUBTFUL_CONDITION < 1;
     for (size_t lane = 0; lane < used; lane++)
         if (j->sequence) {
             keep_regression(j, s, w, o->nknown + first + lane, lane);
@@ -121,12 +135,14 @@ static void solve_points(void *arg, size_t task, size_t worker)
     j->tallies[task] = own;
 }
 
-static void add_up(const job *j, const tally *own)
+static void add_up(job *j, const tally *own)
 {
     if (j->sequence) {
         j->sequence->doubtful += own->doubtful;
+        j->wild += own->wild;
         return;
     }
+    j->whitening->doubtful += own->doubtful;
     j->whitening->count += own->count;
     j->whitening->log_variances += own->log_variances;
     for (size_t i = 0; i < j->nsums; i++)
@@ -169,10 +185,29 @@ spat_status spat_sequence_init(spat_sequence *sequence, const spat_vecchia *vecc
                           "take fewer neighbours", err);
     if (st != SPAT_OK)
         return st;
-    *sequence = (spat_sequence){o, spat_kernels_select(vecchia->ctx.isa),
-                                SPAT_RAW(pool, n * o->m, double), SPAT_RAW(pool, n, double), 0};
-    return pool->failed ? spat_no_memory(err)
-                        : run_job(&(job){.vecchia = vecchia, .sequence = sequence}, err);
+    *sequence = (spat_sequence){o,
+                                spat_kernels_select(vecchia->ctx.isa),
+                                SPAT_RAW(pool, n * o->m, double),
+                                SPAT_RAW(pool, n, double),
+                                0,
+                                0};
+    if (pool->failed)
+        return spat_no_memory(err);
+    const double scale = spat_field_scale(&(spat_field){.cov = *vecchia->cov});
+    for (;; sequence->ridge = fmax(RIDGE_STEP * sequence->ridge, LEAST_RIDGE * scale)) {
+        job j = {.vecchia = vecchia, .sequence = sequence};
+        sequence->doubtful = 0;
+        if ((st = run_job(&j, err)) != SPAT_OK || (double)j.wild <= MOST_WILD_SHARE * (double)n ||
+            sequence->ridge > scale)
+            break;
+    }
+    if (sequence->ridge > 0)
+        spat_note(&vecchia->ctx, SPAT_WARNING,
+                  "the model is too smooth for Vecchia's approximation at this spacing, so as "
+                  "neighbours the targets were given an error of variance %.1g; a nug of that size "
+                  "avoids this",
+                  sequence->ridge);
+    return st;
 }
 
 void spat_sequence_run(const spat_sequence *s, size_t width, double *values)
@@ -211,5 +246,6 @@ spat_status spat_vecchia_whiten(const spat_vecchia *vecchia, spat_whitening *w, 
              .nsums = spat_derivative_sums_at(w->ncolumns, w->nderivatives, w->nderivatives),
              .whitening = w};
     w->count = w->log_variances = 0;
+    w->doubtful = 0;
     return (w->sums = SPAT_NEW(pool, j.nsums, double)) ? run_job(&j, err) : spat_no_memory(err);
 }

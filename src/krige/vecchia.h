@@ -23,9 +23,11 @@ typedef struct {
     double *weights;  /* laid out as the neighbours are */
     double *variance; /* at each turn */
     size_t doubtful;  /* how many are ill-conditioned */
+    double ridge;     /* the error that the points were given as neighbours, to keep it stable */
 } spat_sequence;
 
-/* The pool owns the result. */
+/* The pool owns the result. Under a very smooth model, points without error all but determine each
+ * other, and errors would grow along the sequence. That is prevented by a ridge, with a warning. */
 spat_status spat_sequence_init(spat_sequence *sequence, const spat_vecchia *vecchia,
                                spat_pool *pool, spat_error *err);
 
@@ -54,7 +56,8 @@ typedef struct {
     const spat_derivative *derivatives;
     spat_thinning sample; /* zeroed: all the points */
 
-    double *sums;                /* laid out as in kernel/conditionals.h, with one lane */
+    double *sums; /* laid out as in kernel/conditionals.h, with one lane */
+    size_t doubtful;
     double count, log_variances; /* the last is -infinity if the model is singular */
 } spat_whitening;
 

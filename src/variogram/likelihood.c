@@ -10,7 +10,8 @@
 #include "geom/points.h"
 #include "model/frame.h"
 
-#define SILL_REACH 1e10 /* a sill may be this many times above or below the data's variance */
+#define FURTHER_RANGE 100 /* than by least squares: the likelihood still rises out there */
+#define SILL_REACH 1e10   /* a sill may be this many times above or below the data's variance */
 
 static bool is_bounded(const spat_model *model)
 {
@@ -108,7 +109,8 @@ static spat_status check_template(const spat_likelihood *l, spat_error *err)
         if ((factors = s->is_factor ? factors + 1 : 1) > SPAT_MOST_FACTORS)
             return spat_fail(err, SPAT_EOPTION, "a product may have at most %d factors here",
                              SPAT_MOST_FACTORS);
-        const double values[SPAT_NPARAMS] = {1, 1e-9 * l->domain.extent, 0.5, 10, 0.5, 10, 10, 0.5};
+        const double values[SPAT_NPARAMS] = {1,  l->unknowns.shortest / 3, 0.5, 10, 0.5, 10, 10,
+                                             0.5};
         for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++)
             s->param[p] = s->free[p] ? values[p] : s->param[p];
         memset(s->free, 0, sizeof s->free);
@@ -126,6 +128,8 @@ spat_status spat_likelihood_use(spat_likelihood *l, const spat_model *template_m
             u->upper[j] = log(SILL_REACH);
             u->lower[j] = -u->upper[j];
         }
+    for (size_t j = u->nsills; st == SPAT_OK && j < u->n; j++)
+        u->upper[j] += u->each[j].param == SPAT_RANGE ? log(FURTHER_RANGE) : 0;
     return st == SPAT_OK ? check_template(l, err) : st;
 }
 
@@ -191,7 +195,7 @@ static double vecchia_likelihood(spat_likelihood *l, spat_slope *slope)
     spat_pool pool = {0};
     double value = INFINITY;
     if ((l->status = spat_vecchia_whiten(&vecchia, &w, &pool, &l->error)) == SPAT_OK &&
-        isfinite(w.log_variances)) {
+        isfinite(w.log_variances) && !w.doubtful) {
         spat_trend trend;
         spat_trend_fit(&trend, w.sums, w.ncolumns);
         l->squares = trend.squares;
@@ -214,11 +218,19 @@ static bool is_valid(const spat_likelihood *l)
            SPAT_OK;
 }
 
-static double unit_of(const spat_likelihood *l, size_t j)
+/* From degrees to the unknowns' right angles. What has no effect has only rounding for a slope. */
+static void rescale(const spat_unknowns *u, spat_slope *slope)
 {
-    return spat_param_is_angle(l->unknowns.each[j].param) ? 90
-           : is_noise(structure_of(l, j))                 ? l->scale
-                                                          : 1;
+    double units[SPAT_MAX_UNKNOWNS];
+    for (size_t j = 0; j < u->n; j++)
+        units[j] = !(slope->curvature[j][j] > 1e-22)       ? 0
+                   : spat_param_is_angle(u->each[j].param) ? 90
+                                                           : 1;
+    for (size_t j = 0; j < u->n; j++) {
+        slope->gradient[j] *= units[j];
+        for (size_t k = 0; k < u->n; k++)
+            slope->curvature[j][k] *= units[j] * units[k];
+    }
 }
 
 double spat_likelihood_at(void *likelihood, const double *x, spat_slope *slope)
@@ -232,6 +244,8 @@ double spat_likelihood_at(void *likelihood, const double *x, spat_slope *slope)
     for (size_t j = 0; ok && slope && j < u->n; j++) {
         ok = spat_derivative_init(&l->derivatives[j], &l->field.cov, &u->model,
                                   u->each[j].structure, u->each[j].param, &l->domain);
+        l->derivatives[j].base.nugget *= l->scale;
+        l->derivatives[j].base.error *= l->scale;
         l->derivatives[j].shares_base = j > u->nsills &&
                                         u->each[j - 1].structure == u->each[j].structure &&
                                         u->each[j - 1].param != SPAT_SHAPE;
@@ -241,11 +255,8 @@ double spat_likelihood_at(void *likelihood, const double *x, spat_slope *slope)
         return INFINITY;
     }
     double value = (l->how->exact ? spat_exact_likelihood : vecchia_likelihood)(l, slope);
-    for (size_t j = 0; slope && isfinite(value) && j < u->n; j++) {
-        slope->gradient[j] *= unit_of(l, j);
-        for (size_t k = 0; k < u->n; k++)
-            slope->curvature[j][k] *= unit_of(l, j) * unit_of(l, k);
-    }
+    if (slope && isfinite(value))
+        rescale(u, slope);
     return isfinite(value) ? value : INFINITY;
 }
 

@@ -168,7 +168,7 @@ double spat_exact_likelihood(spat_likelihood *l, spat_slope *slope)
     size_t n = l->field.data->n, p = l->field.drift.nterms;
     double value = INFINITY;
     l->status = spat_system_init(&w.system, &l->field, NULL, n, &ctx, &l->error);
-    if (l->status == SPAT_OK && s->condition <= SPAT_SINGULAR_CONDITION && s->dependent == p) {
+    if (l->status == SPAT_OK && s->condition <= SPAT_SINGULAR_CONDITION / 10 && s->dependent == p) {
         l->squares = spat_dot(n, l->field.value, s->dual);
         l->freedom = (double)(n - (l->restricted ? p : 0));
         value = (l->freedom * log(2 * M_PI) + l->squares) / 2;

@@ -109,9 +109,8 @@ static double standard_error(spat_likelihood *l, const double *x, double covaria
 {
     const spat_unknowns *u = &l->unknowns;
     const double step = 1e-6;
-    double gradient[N], moved[N], variance = 0;
+    double gradient[N] = {0}, moved[N], variance = 0;
     for (size_t k = 0; k < u->n; k++) {
-        gradient[k] = 0;
         for (int side = -1; side <= 1; side += 2) {
             memcpy(moved, x, u->n * sizeof *x);
             moved[k] += side * step;
@@ -123,8 +122,9 @@ static double standard_error(spat_likelihood *l, const double *x, double covaria
     for (size_t a = 0; a < u->n; a++)
         for (size_t b = 0; b < u->n; b++)
             if (gradient[a] != 0 && gradient[b] != 0 && (a == j || !isnan(covariance[a][b])))
-                variance += gradient[a] * covariance[a][b] * gradient[b];
-    return sqrt(variance);
+                variance +=
+                    gradient[a] / gradient[j] * covariance[a][b] * (gradient[b] / gradient[j]);
+    return fabs(gradient[j]) * sqrt(variance);
 }
 
 static void diagnose(const spat_likelihood *l, const double *x, double covariance[N][N])
@@ -208,7 +208,7 @@ spat_status spat_find_unknown(const spat_unknowns *u, const char *name, size_t *
 static void spread_values(spat_likelihood *l, const double *x, size_t j, spat_profile *out)
 {
     const spat_unknowns *u = &l->unknowns;
-    double covariance[N][N], moved[N];
+    double covariance[N][N] = {{0}}, moved[N];
     spat_likelihood_covariance(l, x, covariance);
     double otherwise = u->lower[j] == 0 ? 0.1 : 1, spread = fmin(sqrt(covariance[j][j]), otherwise);
     double reach = spat_param_is_angle(u->each[j].param) ? fmin(3.5 * spread, 1) : 3.5 * spread;

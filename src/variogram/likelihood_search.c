@@ -123,10 +123,14 @@ static size_t refine(spat_likelihood *l, spat_trial *summits, size_t n, double m
     for (size_t k = 0; k < kept; k++) {
         double *x = summits[k].x;
         summits[k].value = spat_likelihood_climb(l, tolerance, x);
-        /* More points may be too close together for a smooth model with that little noise. */
-        for (int tries = 0; !isfinite(summits[k].value) && tries < 6; tries++) {
-            for (size_t j = 0; j < l->unknowns.nsills; j++)
-                x[j] = is_noise(&l->unknowns, j) ? 30 * x[j] + 1e-9 : x[j];
+        /* More points may be too close together for so smooth a model with so little noise. */
+        const spat_unknowns *u = &l->unknowns;
+        for (int tries = 0; !isfinite(summits[k].value) && tries < 30; tries++) {
+            for (size_t j = 0; j < u->n; j++)
+                if (is_noise(u, j))
+                    x[j] = 10 * x[j] + 1e-10;
+                else if (u->each[j].param == SPAT_RANGE || u->each[j].param == SPAT_SHAPE)
+                    x[j] = fmax(x[j] - 0.15, u->lower[j]);
             summits[k].value = spat_likelihood_climb(l, tolerance, x);
         }
     }

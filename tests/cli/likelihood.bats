@@ -147,7 +147,7 @@ smooth() { scatter "$1" | awk -F, 'NR == 1 { print "x,y,z"; next } { printf "%s,
 
 @test "a family that is not valid on the sphere is not called singular" {
     exits 1 vfit --method reml --lonlat -z h1982 -m nug+rq "$DATA/acid.csv"
-    said sphere
+    said great-circle
 }
 
 @test "a sample variogram is not taken for data" {

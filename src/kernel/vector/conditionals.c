@@ -133,6 +133,8 @@ void KERNEL(solve_conditionals)(const spat_covariance *cov, spat_conditionals *s
     KERNEL(covariance_triangle)(cov, s->shared_sites, sites, b.n, b.triangle);
     for (size_t i = 0; i < b.n; i++)
         b.diagonal[i] = own_variance(cov, s, i);
+    for (size_t i = 0; s->ridge > 0 && i + 1 < b.n; i++)
+        b.diagonal[i] += s->ridge * (1 - ((const vec *)s->measured)[i]);
     if (!cov->bounded)
         anchor(&b);
     blank_padding(s, &b);
