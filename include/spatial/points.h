@@ -23,6 +23,7 @@ typedef struct {
     size_t ncovariates;
     double *covariates; /* n rows of ncovariates */
     double *weight;
+    double *error;      /* each value's own variance of measurement error */
     size_t *group;      /* labels from 0 to at most n - 1 */
     size_t *line;       /* how messages refer to each point; NULL: 1 to n */
     const char *source; /* the file name for messages; borrowed */

@@ -2,9 +2,10 @@
 #ifndef SPATIAL_READ_H
 #define SPATIAL_READ_H
 
-#include "spatial/model.h"
+#include "spatial/comodel.h"
 #include "spatial/process.h"
 #include "spatial/table.h"
+#include "spatial/variables.h"
 #include "spatial/variogram.h"
 #include "spatial/window.h"
 
@@ -28,6 +29,9 @@ typedef struct {
     const char *types;                /* a column of labels, for spat_dataset_type() */
     const spat_covariate_grid *grids; /* the dataset borrows them */
     size_t ngrids;
+    bool several;       /* `value` may be a list, and a row needs only one of those */
+    const char *time;   /* a further coordinate */
+    const char *errors; /* variances of measurement error, of the first value */
 } spat_column_opts;
 
 /* The points of a table, with the names and the text that they came with. */
@@ -44,7 +48,10 @@ spat_status spat_dataset_blank(spat_table *table, const spat_column_opts *opts, 
                                const spat_context *ctx, spat_dataset **out, spat_error *err);
 void spat_dataset_free(spat_dataset *dataset);
 
+/* The rows that have the first value. Texts are those of these rows. */
 const spat_points *spat_dataset_points(const spat_dataset *dataset);
+const spat_variables *spat_dataset_variables(const spat_dataset *dataset);
+const char *spat_dataset_covariate_name(const spat_dataset *dataset, size_t covariate);
 /* Fields 0 to dim - 1 are the coordinates, and field dim is the value. Columns without a header are
  * called x, y, z and value. */
 const char *spat_dataset_name(const spat_dataset *dataset, int field);
@@ -82,6 +89,8 @@ spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgr
 
 /* A model table: a row for each structure. */
 spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err);
+/* The same, which may also have a column `pair`. */
+spat_status spat_comodel_read(spat_table *table, spat_comodel **out, spat_error *err);
 
 /* A point process, as rows of model,term,estimate; and a pair potential, as rows of r,gamma. */
 spat_status spat_process_read(spat_table *table, spat_process **out, spat_error *err);

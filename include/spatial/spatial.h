@@ -2,6 +2,7 @@
 #ifndef SPATIAL_SPATIAL_H
 #define SPATIAL_SPATIAL_H
 
+#include "spatial/comodel.h"
 #include "spatial/context.h"
 #include "spatial/error.h"
 #include "spatial/field.h"
@@ -19,6 +20,8 @@
 #include "spatial/results.h"
 #include "spatial/shard.h"
 #include "spatial/table.h"
+#include "spatial/transform.h"
+#include "spatial/variables.h"
 #include "spatial/variogram.h"
 #include "spatial/vfit.h"
 #include "spatial/window.h"

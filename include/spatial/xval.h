@@ -26,6 +26,8 @@ typedef struct {
     double *zscore;   /* residual / sqrt(var); NaN where var is 0 */
     double *fold;     /* from 1; NULL without folds */
     uint64_t *place;  /* among all the entries */
+    size_t nfurther;
+    double *further; /* n numbers for each further result of the predictor */
     void *storage;
 } spat_xval;
 

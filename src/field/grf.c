@@ -191,7 +191,8 @@ static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err
     spat_ziggurat_init(&g->ziggurat);
     spat_status st = spat_targets_check(&g->targets, data ? data : &g->targets, err);
     if (st == SPAT_OK && data)
-        st = spat_merge_duplicates(data, g->model, g->opts.duplicates, &g->ctx, &g->data, err);
+        st = spat_merge_duplicates(data, spat_model_has_error(g->model), g->opts.duplicates,
+                                   &g->ctx, &g->data, err);
     if (st == SPAT_OK && g->opts.nanchor)
         st = take_anchor(g, err);
     if (st == SPAT_OK)

@@ -40,6 +40,7 @@ spat_status spat_points_subset(const spat_points *pts, const size_t *rows, size_
         out->coord[d] = copy_rows(&pool, pts->coord[d], sizeof(double), rows, nrows);
     out->value = copy_rows(&pool, pts->value, sizeof(double), rows, nrows);
     out->weight = copy_rows(&pool, pts->weight, sizeof(double), rows, nrows);
+    out->error = copy_rows(&pool, pts->error, sizeof(double), rows, nrows);
     out->group = copy_rows(&pool, pts->group, sizeof(size_t), rows, nrows);
     out->covariates =
         copy_rows(&pool, pts->covariates, pts->ncovariates * sizeof(double), rows, nrows);
@@ -123,6 +124,13 @@ spat_status spat_sites_check(const spat_points *pts, spat_error *err)
     if (pts->ncovariates > SPAT_MAX_COVARIATES)
         return spat_fail(err, SPAT_EOPTION, "there are %zu covariates; the limit is %d",
                          pts->ncovariates, SPAT_MAX_COVARIATES);
+    for (size_t i = 0; pts->error && i < pts->n; i++)
+        if (!(pts->error[i] >= 0 && pts->error[i] <= SPAT_MAX_MAGNITUDE)) {
+            spat_error_set(err, SPAT_EINVAL, "the error variance %g is not between 0 and %g",
+                           pts->error[i], SPAT_MAX_MAGNITUDE);
+            spat_error_at_point(err, pts, i);
+            return SPAT_EINVAL;
+        }
     return check_numbers(pts, false, err);
 }
 

@@ -57,8 +57,10 @@ int spat_roles_axis(const spat_roles *roles, size_t column)
 
 static bool has_role(const spat_roles *roles, size_t column)
 {
-    bool used = column == roles->value || column == roles->weight || column == roles->type ||
+    bool used = column == roles->error || column == roles->weight || column == roles->type ||
                 spat_roles_axis(roles, column) >= 0;
+    for (size_t i = 0; i < roles->nvalues; i++)
+        used |= column == roles->values[i];
     for (size_t i = 0; i < roles->ncovariates; i++)
         used |= column == roles->covariates[i];
     for (size_t i = 0; i < roles->ngroups; i++)
@@ -131,9 +133,9 @@ static spat_status choose_value(const spat_table *table, spat_roles *roles, spat
     }
     /* A last column that is not numeric is taken too: reading it shows what is wrong with it. */
     if (nopen == 1 || (!spat_table_has_header(table) && nopen && open[0] == (size_t)roles->dim))
-        roles->value = open[0];
+        roles->values[0] = open[0];
     else if (nnumeric == 1)
-        roles->value = numeric[0];
+        roles->values[0] = numeric[0];
     else if (nnumeric > 1)
         return column_failure(table, "the value could be any of", numeric, nnumeric,
                               "choose one with -z", err);
@@ -200,10 +202,43 @@ static spat_status add_grids(const spat_table *table, const spat_column_opts *op
     return SPAT_OK;
 }
 
+static spat_status find_values(const spat_table *table, const spat_column_opts *opts,
+                               spat_roles *roles, spat_error *err)
+{
+    if (!opts->several)
+        return spat_table_find(table, opts->value, roles->values, err);
+    spat_status st = find_list(table, opts->value, "--value", NULL, roles->values,
+                               SPAT_MAX_VARIABLES, &roles->nvalues, err);
+    for (size_t v = 0; st == SPAT_OK && roles->nvalues > 1 && v < roles->nvalues; v++)
+        if (strchr(spat_table_name(table, roles->values[v]), ':'))
+            return column_failure(table, "':' joins the names of a pair, and is in the name",
+                                  &roles->values[v], 1, "rename that column", err);
+    return st;
+}
+
+static spat_status add_time(const spat_table *table, const spat_column_opts *opts,
+                            spat_roles *roles, spat_error *err)
+{
+    size_t column;
+    spat_status st = spat_table_find(table, opts->time, &column, err);
+    if (st != SPAT_OK || column == roles->coords[roles->dim - 1])
+        return st;
+    if (opts->sphere_radius > 0)
+        return spat_fail(err, SPAT_EOPTION,
+                         "--time and --lonlat do not go together; project the coordinates");
+    if (roles->dim == 3 || spat_roles_axis(roles, column) >= 0)
+        return spat_fail(
+            err, SPAT_EOPTION,
+            "--time comes after one or two other coordinates; name those with --coords");
+    roles->coords[roles->dim++] = column;
+    return SPAT_OK;
+}
+
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,
                               const spat_context *ctx, spat_roles *roles, spat_error *err)
 {
-    *roles = (spat_roles){.value = NONE, .weight = NONE, .type = NONE};
+    *roles =
+        (spat_roles){.nvalues = 1, .values = {NONE}, .weight = NONE, .error = NONE, .type = NONE};
     if (!table->layout.has_rows)
         return spat_fail(err, SPAT_EINVAL, "%s: there are no data; the table has no rows",
                          spat_table_source(table));
@@ -219,8 +254,10 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
         st = spat_table_find(table, opts->weights, &roles->weight, err);
     if (st == SPAT_OK && opts->types)
         st = spat_table_find(table, opts->types, &roles->type, err);
+    if (st == SPAT_OK && opts->errors)
+        st = spat_table_find(table, opts->errors, &roles->error, err);
     if (st == SPAT_OK && opts->value)
-        st = spat_table_find(table, opts->value, &roles->value, err);
+        st = find_values(table, opts, roles, err);
     if (st != SPAT_OK)
         return st;
 
@@ -232,11 +269,13 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
     }
     if (named < 0 ||
         (!named && (roles->coords[1] >= spat_table_width(table) ||
-                    roles->value == roles->coords[0] || roles->value == roles->coords[1])))
+                    roles->values[0] == roles->coords[0] || roles->values[0] == roles->coords[1])))
         return column_failure(table, "the coordinates are not clear from the columns", NULL, 0,
                               "choose them with -c", err);
     st = add_grids(table, opts, roles, err);
-    if (st == SPAT_OK && roles->value == NONE && !opts->no_value)
+    if (st == SPAT_OK && opts->time)
+        st = add_time(table, opts, roles, err);
+    if (st == SPAT_OK && roles->values[0] == NONE && !opts->no_value)
         st = choose_value(table, roles, err);
     if (st == SPAT_OK)
         warn_of_guesses(table, opts, roles, named, ctx);
@@ -249,15 +288,17 @@ spat_role_names spat_roles_name(const spat_table *table, const spat_roles *roles
                              .has_header = spat_table_has_header(table),
                              .width = spat_table_width(table),
                              .coords = {"x", "y", "z"},
-                             .value = "value"};
+                             .values = {"value"}};
     for (int d = 0; names.has_header && d < roles->dim; d++)
         names.coords[d] = spat_pool_string(pool, spat_table_name(table, roles->coords[d]));
-    if (names.has_header && roles->value != NONE)
-        names.value = spat_pool_string(pool, spat_table_name(table, roles->value));
+    bool is_named = roles->nvalues > 1 || (names.has_header && roles->values[0] != NONE);
+    for (size_t v = 0; is_named && v < roles->nvalues; v++)
+        names.values[v] = spat_pool_string(pool, spat_table_name(table, roles->values[v]));
     for (size_t c = 0; c < roles->ncovariates; c++)
         names.covariates[c] = spat_pool_string(
-            pool, roles->covariates[c] == NONE ? roles->grids[c]->raster.source
-                                               : spat_table_name(table, roles->covariates[c]));
+            pool, roles->covariates[c] != NONE ? spat_table_name(table, roles->covariates[c])
+                  : roles->grids[c]->column    ? roles->grids[c]->column
+                                               : roles->grids[c]->raster.source);
     return names;
 }
 
@@ -304,7 +345,12 @@ static spat_status match_coords(const spat_table *table, const spat_role_names *
 spat_status spat_roles_match(const spat_table *table, const spat_role_names *like, bool with_value,
                              spat_roles *roles, spat_error *err)
 {
-    *roles = (spat_roles){.dim = like->roles.dim, .value = NONE, .weight = NONE, .type = NONE};
+    *roles = (spat_roles){.dim = like->roles.dim,
+                          .nvalues = 1,
+                          .values = {NONE},
+                          .weight = NONE,
+                          .error = NONE,
+                          .type = NONE};
     spat_status st = match_coords(table, like, roles, err);
     bool by_place = matches_by_place(table, like);
     for (size_t c = 0; st == SPAT_OK && c < like->roles.ncovariates; c++) {
@@ -317,11 +363,11 @@ spat_status spat_roles_match(const spat_table *table, const spat_role_names *lik
     }
     if (st != SPAT_OK || !with_value)
         return st;
-    if (by_place && !has_role(roles, like->roles.value)) {
-        roles->value = like->roles.value;
+    if (by_place && !has_role(roles, like->roles.values[0])) {
+        roles->values[0] = like->roles.values[0];
         return SPAT_OK;
     }
     if (like->has_header && spat_table_has_header(table))
-        return spat_table_find(table, like->value, &roles->value, err);
+        return spat_table_find(table, like->values[0], &roles->values[0], err);
     return choose_value(table, roles, err);
 }

@@ -10,7 +10,8 @@
 typedef struct {
     int dim;
     size_t coords[3];
-    size_t value, weight, type;                            /* or SPAT_NO_COLUMN */
+    size_t nvalues, values[SPAT_MAX_VARIABLES];            /* the first may be SPAT_NO_COLUMN */
+    size_t weight, error, type;                            /* and so may these */
     size_t ncovariates, covariates[SPAT_MAX_COVARIATES];   /* SPAT_NO_COLUMN: from its grid */
     const spat_covariate_grid *grids[SPAT_MAX_COVARIATES]; /* or NULL */
     size_t ngroups, groups[SPAT_MAX_GROUP_COLUMNS];
@@ -21,7 +22,7 @@ typedef struct {
     spat_roles roles;
     bool has_header;
     size_t width;
-    const char *coords[3], *value, *covariates[SPAT_MAX_COVARIATES];
+    const char *coords[3], *values[SPAT_MAX_VARIABLES], *covariates[SPAT_MAX_COVARIATES];
 } spat_role_names;
 
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,

@@ -8,7 +8,7 @@
 #include "io/columns.h"
 #include "io/labels.h"
 
-enum { VALUE = 3, WEIGHT, COVARIATES, NARRAYS };
+enum { VALUE = 3, WEIGHT, ERROR, COVARIATES, NARRAYS };
 
 /* The numeric columns of a table, growing batch by batch. */
 typedef struct {
@@ -21,7 +21,8 @@ struct spat_dataset {
     spat_pool pool;
     spat_role_names names;
     columns read;
-    spat_points pts;
+    spat_points pts; /* the first of the variables */
+    spat_variables variables;
     spat_buffer texts, text_starts; /* each row's fields, one after another */
     spat_labels groups, types;
 };
@@ -36,10 +37,13 @@ static size_t columns_of(const spat_roles *roles, int array, const size_t **list
 {
     *list = array == COVARIATES ? roles->covariates
             : array == WEIGHT   ? &roles->weight
-            : array == VALUE    ? &roles->value
+            : array == ERROR    ? &roles->error
+            : array == VALUE    ? roles->values
                                 : &roles->coords[array];
     if (array == COVARIATES)
         return roles->ncovariates;
+    if (array == VALUE && roles->nvalues > 1)
+        return roles->nvalues;
     return array < VALUE ? array < roles->dim : **list != SPAT_NO_COLUMN;
 }
 
@@ -91,6 +95,7 @@ static spat_points points_of(const columns *read, const spat_table *table, size_
                          .coord = {numbers_of(read, 0), numbers_of(read, 1), numbers_of(read, 2)},
                          .value = numbers_of(read, VALUE),
                          .weight = numbers_of(read, WEIGHT),
+                         .error = numbers_of(read, ERROR),
                          .ncovariates = read->roles.ncovariates,
                          .covariates = numbers_of(read, COVARIATES),
                          .line = (void *)read->lines.data,
@@ -108,9 +113,9 @@ static bool keep_texts(spat_dataset *set, const spat_table *table, size_t row)
 {
     const spat_roles *roles = &set->read.roles;
     bool ok = spat_buffer_append(&set->text_starts, &set->texts.size, sizeof(size_t));
-    for (int f = 0; ok && f < roles->dim + (roles->value != SPAT_NO_COLUMN); f++) {
+    for (int f = 0; ok && f < roles->dim + (roles->values[0] != SPAT_NO_COLUMN); f++) {
         const char *text =
-            spat_table_text(table, row, f < roles->dim ? roles->coords[f] : roles->value);
+            spat_table_text(table, row, f < roles->dim ? roles->coords[f] : roles->values[0]);
         ok = spat_buffer_append(&set->texts, text, strlen(text) + 1);
     }
     return ok;
@@ -131,12 +136,15 @@ static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, 
     for (int array = 0; array < NARRAYS; array++)
         widths[array] = columns_of(&read->roles, array, &list);
     for (size_t row = 0; row < nrows; row++, from++) {
-        bool missing = false;
+        size_t absent[NARRAYS] = {0};
         for (int array = 0; array < NARRAYS; array++)
             for (size_t c = 0, width = widths[array]; c < width; c++) {
                 double *numbers = numbers_of(read, array) + c;
-                missing |= isnan(numbers[read->n * width] = numbers[from * width]);
+                absent[array] += isnan(numbers[read->n * width] = numbers[from * width]) != 0;
             }
+        bool has_first = !widths[VALUE] || !isnan(numbers_of(read, VALUE)[from * widths[VALUE]]);
+        bool missing = absent[0] + absent[1] + absent[2] + absent[WEIGHT] + absent[COVARIATES] ||
+                       (has_first ? absent[ERROR] > 0 : absent[VALUE] == widths[VALUE]);
         for (size_t g = 0; g < read->roles.ngroups; g++)
             missing |= spat_table_is_missing(table, row, read->roles.groups[g]);
         missing |= ntypes && spat_table_is_missing(table, row, read->roles.type);
@@ -145,7 +153,7 @@ static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, 
         if (missing)
             continue;
         lines[read->n++] = lines[from];
-        if ((keep_text && !keep_texts(set, table, row)) ||
+        if ((keep_text && has_first && !keep_texts(set, table, row)) ||
             !spat_labels_add(&set->groups, table, row, read->roles.groups, read->roles.ngroups) ||
             !spat_labels_add(&set->types, table, row, &read->roles.type, ntypes))
             return false;
@@ -184,6 +192,36 @@ static void warn_of_codes(const spat_dataset *set, const spat_table *table, cons
     }
 }
 
+/* Gives each variable the rows that have it. */
+static spat_status split_variables(spat_dataset *set, const spat_context *ctx, spat_error *err)
+{
+    spat_variables *out = &set->variables;
+    spat_points all = set->pts;
+    size_t width = out->n = set->read.roles.nvalues;
+    memcpy(out->names, set->names.values, sizeof out->names);
+    out->of[0] = all;
+    if (width == 1)
+        return SPAT_OK;
+    const double *values = all.value;
+    size_t *rows = SPAT_RAW(&set->pool, all.n, size_t);
+    spat_status st = rows ? SPAT_OK : spat_no_memory(err);
+    for (size_t v = 0; st == SPAT_OK && v < width; v++, all.error = NULL) {
+        size_t n = 0;
+        for (size_t i = 0; i < all.n; i++)
+            if (!isnan(values[i * width + v]))
+                rows[n++] = i;
+        st = n ? spat_points_subset(&all, rows, n, &out->of[v], err)
+               : spat_fail(err, SPAT_EINVAL, "%s: %s is missing in every row that is used",
+                           all.source, out->names[v]);
+        for (size_t i = 0; st == SPAT_OK && i < n; i++)
+            out->of[v].value[i] = values[rows[i] * width + v];
+        spat_note(ctx, SPAT_DETAIL, "%s: %s is in %zu of %zu rows", all.source, out->names[v], n,
+                  all.n);
+    }
+    set->pts = out->of[0];
+    return st;
+}
+
 static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat_column_opts *opts,
                                 const spat_dataset *like, const spat_context *ctx, spat_error *err)
 {
@@ -212,7 +250,8 @@ static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat
         return spat_no_memory(err);
     set->pts.group = set->groups.of_row;
     warn_of_codes(set, table, ctx);
-    return report_skipped(&set->pts, &skipped, ctx, err);
+    st = report_skipped(&set->pts, &skipped, ctx, err);
+    return st == SPAT_OK ? split_variables(set, ctx, err) : st;
 }
 
 spat_status spat_dataset_read(spat_table *table, const spat_column_opts *opts,
@@ -260,6 +299,8 @@ void spat_dataset_free(spat_dataset *set)
     if (!set)
         return;
     free_columns(&set->read);
+    for (size_t v = 0; v < set->variables.n; v++)
+        spat_points_free(&set->variables.of[v]);
     free(set->texts.data);
     free(set->text_starts.data);
     free(set->groups.keys.data);
@@ -275,7 +316,17 @@ const spat_points *spat_dataset_points(const spat_dataset *set)
 
 const char *spat_dataset_name(const spat_dataset *set, int field)
 {
-    return field < set->pts.dim ? set->names.coords[field] : set->names.value;
+    return field < set->pts.dim ? set->names.coords[field] : set->names.values[0];
+}
+
+const spat_variables *spat_dataset_variables(const spat_dataset *set)
+{
+    return &set->variables;
+}
+
+const char *spat_dataset_covariate_name(const spat_dataset *set, size_t covariate)
+{
+    return set->names.covariates[covariate];
 }
 
 size_t spat_dataset_groups(const spat_dataset *set)

@@ -7,7 +7,6 @@
 #include "core/report.h"
 #include "geom/metric.h"
 #include "geom/points.h"
-#include "model/model.h"
 
 static uint64_t hash_site(const spat_points *pts, size_t i)
 {
@@ -97,15 +96,7 @@ static spat_status merge(const spat_points *pts, size_t *first, size_t kept, boo
     return st;
 }
 
-static bool has_error(const spat_model *model)
-{
-    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
-        if (s->family->kind == SPAT_KIND_ERROR && (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] > 0))
-            return true;
-    return false;
-}
-
-spat_status spat_merge_duplicates(const spat_points *pts, const spat_model *model,
+spat_status spat_merge_duplicates(const spat_points *pts, bool takes_repeats,
                                   spat_duplicates policy, const spat_context *ctx, spat_merged *out,
                                   spat_error *err)
 {
@@ -123,7 +114,7 @@ spat_status spat_merge_duplicates(const spat_points *pts, const spat_model *mode
     else if (repeats)
         describe(pts, first, repeats, which, sizeof which);
 
-    if (*which && policy == SPAT_DUPLICATES_DEFAULT && has_error(model)) {
+    if (*which && policy == SPAT_DUPLICATES_DEFAULT && takes_repeats) {
         out->shared_sites = true;
         spat_note(ctx, SPAT_DETAIL, "%s; all are used, as repeated measurements", which);
     } else if (*which && policy == SPAT_DUPLICATES_ERROR) {

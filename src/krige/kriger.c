@@ -171,7 +171,8 @@ static spat_status prepare(spat_kriger *k, const spat_points *data, const spat_m
     k->workers = SPAT_NEW(&k->pool, (size_t)k->ctx.threads, spat_krige_worker);
     spat_status st = k->workers ? SPAT_OK : spat_no_memory(err);
     if (st == SPAT_OK)
-        st = spat_merge_duplicates(data, model, opts->duplicates, &k->ctx, &k->merged, err);
+        st = spat_merge_duplicates(data, spat_model_has_error(model), opts->duplicates, &k->ctx,
+                                   &k->merged, err);
     if (st == SPAT_OK)
         st = prepare_field(k, model, opts, err);
     if (st == SPAT_OK)

@@ -26,7 +26,7 @@ void spat_xval_add(spat_xval_sums *sums, const double *residual, const double *v
         sums->absolute += fabs(error);
         sums->square += error * error;
         sums->crps += ranked_probability_score(error, spread);
-        sums->covered += fabs(error) <= NORMAL_975 * spread;
+        sums->covered += isnan(spread) ? spread : fabs(error) <= NORMAL_975 * spread;
         if (isnan(z))
             continue;
         sums->scored++;

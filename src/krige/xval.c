@@ -1,206 +1,39 @@
-/* Cross-validation: which data are held out. */
-#include "spatial/xval.h"
-
-#include <math.h>
-
-#include "core/random.h"
+/* Cross-validation of kriging. */
 #include "core/report.h"
-#include "core/threads.h"
-#include "geom/points.h"
 #include "krige/kriger.h"
+#include "krige/validate.h"
+#include "model/model.h"
 
 typedef struct {
     const spat_model *model;
-    spat_krige_opts krige;
-    spat_context ctx;
+    spat_krige_opts opts;
     spat_tally tally;
-    double error;   /* the model's measurement error */
-    spat_xval *out; /* with all the entries, until the end */
-    spat_shard shard;
-    bool *wanted; /* the shard's */
-} validation;
+} kriging;
 
-/* rows NULL: 0 to n - 1. */
-static spat_status allocate(validation *v, const spat_points *pts, const size_t *rows, bool folds,
-                            spat_error *err)
+static spat_status predict(void *self, const spat_round *round, spat_error *err)
 {
-    spat_pool pool = {0};
-    spat_xval *out = v->out;
-    size_t n = out->n = pts->n;
-    v->wanted = SPAT_NEW(&pool, n, bool);
-    out->place = SPAT_RAW(&pool, n, uint64_t);
-    out->row = SPAT_RAW(&pool, n, size_t);
-    double **columns[] = {&out->observed, &out->pred,   &out->var,
-                          &out->residual, &out->zscore, &out->fold};
-    for (size_t c = 0; c < (folds ? 6U : 5U); c++)
-        *columns[c] = SPAT_RAW(&pool, n, double);
-    if (!(out->storage = spat_pool_detach(&pool)))
-        return spat_no_memory(err);
-    for (size_t i = 0; i < n; i++) {
-        out->row[i] = rows ? rows[i] : i;
-        out->observed[i] = pts->value[i];
-    }
-    for (uint64_t end = 0, i = 0; (i = i < end ? i : spat_shard_next(v->shard, i, &end)) < n; i++)
-        v->wanted[i] = true;
-    return SPAT_OK;
-}
-
-/* With targets NULL, each datum is predicted from the others. */
-static spat_status predict(validation *v, const spat_points *data, const spat_points *targets,
-                           const spat_context *ctx, double *pred, double *var, spat_error *err)
-{
+    kriging *v = self;
     spat_kriger *k;
-    spat_status st = spat_kriger_new(data, v->model, &v->krige, ctx, &k, err);
+    spat_status st = spat_kriger_new(round->data, v->model, &v->opts, round->ctx, &k, err);
     if (st != SPAT_OK)
         return st;
     if (*k->tally.cause && !*v->tally.cause)
         spat_append(v->tally.cause, sizeof v->tally.cause, "%s", k->tally.cause);
     k->tally = v->tally;
-    st = targets ? spat_kriger_predict(k, targets, pred, var, err)
-                 : spat_kriger_leave_out(k, v->wanted, pred, var, err);
+    size_t n = round->targets ? round->targets->n : round->data->n;
+    double *pred = round->layers, *var = pred + n;
+    st = round->targets ? spat_kriger_predict(k, round->targets, pred, var, err)
+                        : spat_kriger_leave_out(k, round->wanted, pred, var, err);
+    for (size_t i = 0; i < n; i++)
+        var[i] += k->field.cov.error;
     v->tally = k->tally;
-    v->error = k->field.cov.error;
     spat_kriger_free(k);
     return st;
 }
 
-/* Predicts the m rows of the targets from the data. results has room for 2 m numbers. */
-static spat_status predict_rows(validation *v, const spat_points *data, const spat_points *targets,
-                                const size_t *rows, size_t m, const spat_context *ctx,
-                                double *results, spat_error *err)
+static spat_status report(void *self, bool is_part, const spat_context *ctx, spat_error *err)
 {
-    spat_points held;
-    spat_status st = spat_points_subset(targets, rows, m, &held, err);
-    if (st == SPAT_OK)
-        st = predict(v, data, &held, ctx, results, results + m, err);
-    for (size_t i = 0; st == SPAT_OK && i < m; i++) {
-        v->out->pred[rows[i]] = results[i];
-        v->out->var[rows[i]] = results[m + i];
-    }
-    spat_points_free(&held);
-    return st;
-}
-
-static spat_status predict_fold(validation *v, const spat_points *data, size_t fold, size_t *rows,
-                                double *results, spat_error *err)
-{
-    size_t nrest = 0, nheld = 0;
-    for (size_t i = 0; i < data->n; i++)
-        if (v->out->fold[i] != (double)fold)
-            rows[nrest++] = i;
-    for (size_t i = 0; i < data->n; i++)
-        if (v->out->fold[i] == (double)fold && v->wanted[i])
-            rows[nrest + nheld++] = i;
-    spat_context ctx = v->ctx;
-    ctx.progress = NULL;
-    if (fold > 1) /* the first has said what there is to say about the data */
-        ctx.note = NULL;
-    spat_points rest = {0};
-    spat_status st = nheld ? spat_points_subset(data, rows, nrest, &rest, err) : SPAT_OK;
-    if (st == SPAT_OK && nheld)
-        st = predict_rows(v, &rest, data, rows + nrest, nheld, &ctx, results, err);
-    spat_points_free(&rest);
-    return st;
-}
-
-static spat_status predict_folds(validation *v, const spat_points *data, const spat_xval_opts *opts,
-                                 spat_error *err)
-{
-    size_t n = data->n, folds = opts->folds;
-    spat_pool pool = {0};
-    size_t *rows = SPAT_RAW(&pool, n, size_t);
-    double *results = SPAT_RAW(&pool, 2 * spat_ceil_div(n, folds), double), *fold_of = v->out->fold;
-    spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
-    if (st == SPAT_OK) {
-        spat_random random = spat_random_stream(opts->seed, 0);
-        for (size_t i = 0; i < n; i++)
-            rows[i] = i % folds + 1;
-        spat_random_shuffle(&random, rows, n);
-        for (size_t i = 0; i < n; i++)
-            fold_of[i] = (double)rows[i];
-    }
-    if (st == SPAT_OK && folds == n)
-        st = predict(v, data, NULL, &v->ctx, v->out->pred, v->out->var, err);
-    for (size_t fold = 1; st == SPAT_OK && folds < n && fold <= folds; fold++) {
-        st = predict_fold(v, data, fold, rows, results, err);
-        spat_progress(&v->ctx, (double)fold, (double)folds);
-    }
-    spat_pool_release(&pool);
-    return st;
-}
-
-static spat_status predict_own_data(validation *v, const spat_points *data,
-                                    const spat_xval_opts *opts, spat_error *err)
-{
-    spat_merged merged;
-    spat_status st =
-        spat_merge_duplicates(data, v->model, v->krige.duplicates, &v->ctx, &merged, err);
-    const spat_points *pts = &merged.pts;
-    if (st == SPAT_OK && pts->n < spat_max(opts->folds, 2))
-        st = spat_fail(err, SPAT_EINVAL, "%s: this needs at least %zu data, and there %s %zu",
-                       spat_points_source(data), spat_max(opts->folds, 2),
-                       pts->n == 1 ? "is" : "are", pts->n);
-    if (st == SPAT_OK)
-        st = allocate(v, pts, merged.rows, opts->folds > 0, err);
-    if (st == SPAT_OK)
-        st = opts->folds ? predict_folds(v, pts, opts, err)
-                         : predict(v, pts, NULL, &v->ctx, v->out->pred, v->out->var, err);
-    spat_merged_free(&merged);
-    return st;
-}
-
-static spat_status predict_test(validation *v, const spat_points *data, const spat_points *test,
-                                spat_error *err)
-{
-    spat_status st = spat_points_check(test, err);
-    if (st == SPAT_OK)
-        st = allocate(v, test, NULL, false, err);
-    spat_pool pool = {0};
-    size_t *rows = SPAT_RAW(&pool, test->n, size_t), m = 0;
-    double *results = SPAT_RAW(&pool, 2 * test->n, double);
-    if (st == SPAT_OK && pool.failed)
-        st = spat_no_memory(err);
-    for (size_t i = 0; st == SPAT_OK && i < test->n; i++)
-        if (v->wanted[i])
-            rows[m++] = i;
-    if (st == SPAT_OK)
-        st = predict_rows(v, data, test, rows, m, &v->ctx, results, err);
-    spat_pool_release(&pool);
-    return st;
-}
-
-static void keep_wanted(const validation *v)
-{
-    spat_xval *x = v->out;
-    size_t n = 0;
-    for (size_t i = 0; i < x->n; i++) {
-        if (!v->wanted[i])
-            continue;
-        double *const columns[] = {x->observed, x->pred, x->var, x->fold};
-        for (size_t c = 0; c < 4 && columns[c]; c++)
-            columns[c][n] = columns[c][i];
-        x->row[n] = x->row[i];
-        x->place[n++] = i;
-    }
-    x->n = n;
-}
-
-static void standardise(const validation *v)
-{
-    spat_xval *x = v->out;
-    size_t certain = 0;
-    keep_wanted(v);
-    for (size_t i = 0; i < x->n; i++) {
-        x->var[i] += v->error;
-        x->residual[i] = x->observed[i] - x->pred[i];
-        x->zscore[i] = x->var[i] > 0 ? x->residual[i] / sqrt(x->var[i]) : NAN;
-        certain += x->var[i] == 0;
-    }
-    if (certain)
-        spat_note(
-            &v->ctx, SPAT_WARNING,
-            "%zu of the predictions have variance 0, as at the site of a datum, and so no zscore",
-            certain);
+    return spat_tally_report(&((kriging *)self)->tally, is_part, ctx, err);
 }
 
 spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
@@ -208,32 +41,11 @@ spat_status spat_xval_compute(const spat_points *data, const spat_model *model,
                               const spat_context *ctx, spat_xval *out, spat_error *err)
 {
     *out = (spat_xval){0};
-    const spat_xval_opts chosen = opts ? *opts : (spat_xval_opts){0};
-    if (chosen.folds == 1 || (chosen.folds && chosen.test))
-        return spat_fail(err, SPAT_EOPTION,
-                         "--folds must be at least 2, and does not go with --test");
-    if (krige_opts && krige_opts->vecchia && chosen.shard.count)
+    kriging v = {.model = model, .opts = krige_opts ? *krige_opts : (spat_krige_opts){0}};
+    if (v.opts.vecchia && opts && opts->shard.count)
         return spat_fail(err, SPAT_EOPTION,
                          "--vecchia predicts all targets together, so it has no shards");
-    validation v = {
-        .model = model, .ctx = spat_context_resolve(ctx), .out = out, .shard = chosen.shard};
-    if (krige_opts)
-        v.krige = *krige_opts;
-    spat_status st = chosen.test ? predict_test(&v, data, chosen.test, err)
-                                 : predict_own_data(&v, data, &chosen, err);
-    if (st == SPAT_OK)
-        st = spat_tally_report(&v.tally, chosen.shard.count > 1, &v.ctx, err);
-    if (st == SPAT_OK && spat_tally_predicted(&v.tally) == 0 && chosen.shard.count < 2)
-        st = spat_fail(err, SPAT_EINVAL, "no datum has a prediction, so there is nothing to score");
-    if (st == SPAT_OK)
-        standardise(&v);
-    else
-        spat_xval_free(out);
-    return st;
-}
-
-void spat_xval_free(spat_xval *xval)
-{
-    spat_pool_free(xval->storage);
-    *xval = (spat_xval){0};
+    const spat_validated method = {&v,      0,     v.opts.duplicates, spat_model_has_error(model),
+                                   predict, report};
+    return spat_validate(data, &method, opts, ctx, out, err);
 }

@@ -77,7 +77,7 @@ spat_covariance_part spat_part_from(const spat_structure *s, spat_domain *domain
     double unit = bounded ? s->param[SPAT_RANGE] : domain->extent, shape = s->param[SPAT_SHAPE];
     spat_covariance_part part = {.form = spat_family_form(family, shape),
                                  .sill = s->param[SPAT_PSILL] *
-                                         (bounded ? 1 : family->semivariance(unit, shape)),
+                                         (bounded ? 1 : spat_family_growth(family, unit, shape)),
                                  .level = bounded,
                                  .semivariance = family->semivariance,
                                  .shape = shape,

@@ -125,6 +125,49 @@ static double wave(double h, double shape)
     return h < 0.5 ? bessel(h, 0.5) : 1 - sin(h) / h;
 }
 
+/* Section 5.4: minus the generalised covariances h^2 log h, h^3, -h^4 log h and -h^5. */
+static double spline(double h, double shape)
+{
+    (void)shape;
+    return h > 0 ? -h * h * log(h) : 0;
+}
+
+static double cubic(double h, double shape)
+{
+    (void)shape;
+    return -h * h * h;
+}
+
+static double quartic_spline(double h, double shape)
+{
+    return -h * h * spline(h, shape);
+}
+
+static double quintic(double h, double shape)
+{
+    return -h * h * cubic(h, shape);
+}
+
+static double spline_steepness(double h, double shape)
+{
+    return 2 * spline(h, shape) - h * h;
+}
+
+static double cubic_steepness(double h, double shape)
+{
+    return 3 * cubic(h, shape);
+}
+
+static double quartic_spline_steepness(double h, double shape)
+{
+    return 4 * quartic_spline(h, shape) + h * h * h * h;
+}
+
+static double quintic_steepness(double h, double shape)
+{
+    return 5 * quintic(h, shape);
+}
+
 static double spherical_steepness(double h, double shape)
 {
     (void)shape;
@@ -238,41 +281,49 @@ static int damped_cosine_dimensions(double frequency)
 /* clang-format off */
 const spat_family spat_families[] = {
     {"nug",  "nugget",         NULL, NULL,
-        SPAT_KIND_NUGGET, SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+        SPAT_KIND_NUGGET, SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false, 0, 0},
     {"err",  "error",          NULL, NULL,
-        SPAT_KIND_ERROR,  SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false},
+        SPAT_KIND_ERROR,  SPAT_FORM_SCALAR, {0}, in_3d, ALWAYS, false, 0, 0},
     {"sph",  "spherical",      spherical, spherical_steepness,
-        BOUNDED,   SPAT_FORM_SPH,    {0}, in_3d, ALWAYS, false},
+        BOUNDED,   SPAT_FORM_SPH,    {0}, in_3d, ALWAYS, false, 0, 0},
     {"exp",  "exponential",    exponential, exponential_steepness,
-        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, ALWAYS, false},
+        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, ALWAYS, false, 0, 0},
     {"gau",  "gaussian",       gaussian, gaussian_steepness,
-        BOUNDED,   SPAT_FORM_GAU,    {0}, in_3d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_GAU,    {0}, in_3d, NEVER,  false, 0, 0},
     {"mat",  "matern",         matern, matern_steepness,
-        BOUNDED,   SPAT_FORM_TABLE, {"nu", 0, 50, 0.05, 10}, in_3d, 0.5, false},
+        BOUNDED,   SPAT_FORM_TABLE, {"nu", 0, 50, 0.05, 10}, in_3d, 0.5, false, 0, 0},
     {"bes",  "whittle",        whittle, whittle_steepness,
-        BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 0, 0},
     {"lin",  "linear",         linear, linear,
-        UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false},
+        UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false, 0, 0},
     {"pow",  "power",          power, power_steepness,
-        UNBOUNDED, SPAT_FORM_TABLE, {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false},
+        UNBOUNDED, SPAT_FORM_TABLE, {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false, 0, 0},
     {"tent", "triangular",     tent, tent_steepness,
-        BOUNDED,   SPAT_FORM_TENT,   {0}, in_1d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_TENT,   {0}, in_1d, NEVER,  false, 0, 0},
     {"cir",  "circular",       circular, circular_steepness,
-        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_2d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_2d, NEVER,  false, 0, 0},
     {"pen",  "pentaspherical", pentaspherical, pentaspherical_steepness,
-        BOUNDED,   SPAT_FORM_PEN,    {0}, in_3d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_PEN,    {0}, in_3d, NEVER,  false, 0, 0},
     {"rq",   "rational",       rational_quadratic, rational_steepness,
-        BOUNDED,   SPAT_FORM_RQ,     {0}, in_3d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_RQ,     {0}, in_3d, NEVER,  false, 0, 0},
     {"cau",  "cauchy",         cauchy, cauchy_steepness,
-        BOUNDED,   SPAT_FORM_TABLE, {"beta", 0, 50, 0.05, 20}, in_3d, NEVER, false},
+        BOUNDED,   SPAT_FORM_TABLE, {"beta", 0, 50, 0.05, 20}, in_3d, NEVER, false, 0, 0},
     {"hol",  "wave",           wave, wave_steepness,
-        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_3d, NEVER,  false},
+        BOUNDED,   SPAT_FORM_SCALAR, {0}, in_3d, NEVER,  false, 0, 0},
     {"jbes", "jbessel",        bessel, bessel_steepness,
-        BOUNDED,   SPAT_FORM_SCALAR, {"order", -0.5 - 0x1p-53, 50, 0.5, 20}, bessel_dimensions, NEVER, false},
+        BOUNDED,   SPAT_FORM_SCALAR, {"order", -0.5 - 0x1p-53, 50, 0.5, 20}, bessel_dimensions, NEVER, false, 0, 0},
     {"dcos", "dampedcosine",   damped_cosine, damped_cosine_steepness,
-        BOUNDED,   SPAT_FORM_SCALAR, {"frequency", 0, 1000, 0.01, 1}, damped_cosine_dimensions, NEVER, false},
+        BOUNDED,   SPAT_FORM_SCALAR, {"frequency", 0, 1000, 0.01, 1}, damped_cosine_dimensions, NEVER, false, 0, 0},
     {"sep",  "separable",      exponential, exponential_steepness,
-        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, NEVER,  true},
+        BOUNDED,   SPAT_FORM_EXP,    {0}, in_3d, NEVER,  true, 0, 0},
+    {"tps",  "spline",         spline, spline_steepness,
+        UNBOUNDED, SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 1, 2},
+    {"gc3",  "gc3",            cubic, cubic_steepness,
+        UNBOUNDED, SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 1, 3},
+    {"tps4", "spline4",        quartic_spline, quartic_spline_steepness,
+        UNBOUNDED, SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 2, 4},
+    {"gc5",  "gc5",            quintic, quintic_steepness,
+        UNBOUNDED, SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 2, 5},
 };
 /* clang-format on */
 
@@ -289,6 +340,11 @@ const spat_family *spat_family_named(const char *name, size_t length)
         if (is_named(f->name, name, length) || is_named(f->long_name, name, length))
             return f;
     return NULL;
+}
+
+double spat_family_growth(const spat_family *family, double length, double shape)
+{
+    return family->order ? pow(length, family->power) : family->semivariance(length, shape);
 }
 
 spat_form spat_family_form(const spat_family *family, double shape)

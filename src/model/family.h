@@ -33,6 +33,11 @@ typedef struct {
     /* It is valid with great-circle distance, at any range, up to this shape; NAN: it is not. */
     double sphere_shape;
     bool city_block; /* h is a sum along the axes, which makes exp separable */
+
+    /* Above 0, `semivariance` is minus a generalised covariance, which holds only for weights that
+     * reproduce polynomials of this degree. */
+    int order;
+    int power; /* of h, by which such a one scales but for a polynomial */
 } spat_family;
 
 extern const spat_family spat_families[];
@@ -40,6 +45,9 @@ extern const size_t spat_nfamilies;
 
 /* By short or long name, in any case; NULL if there is none. */
 const spat_family *spat_family_named(const char *name, size_t length);
+
+/* What a unit slope of an unbounded family comes to, with this length as the unit of distance. */
+double spat_family_growth(const spat_family *family, double length, double shape);
 
 /* The form that evaluates the family at this shape. */
 spat_form spat_family_form(const spat_family *family, double shape);

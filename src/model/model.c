@@ -132,3 +132,19 @@ double spat_model_gamma(const spat_model *model, const double lag[3])
     }
     return spat_model_combine(model, unit_gammas, 1);
 }
+
+bool spat_model_has_error(const spat_model *model)
+{
+    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
+        if (s->family->kind == SPAT_KIND_ERROR && (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] > 0))
+            return true;
+    return false;
+}
+
+int spat_model_order(const spat_model *model)
+{
+    int order = 0;
+    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
+        order = s->family->order > order && spat_structure_has_part(s) ? s->family->order : order;
+    return order;
+}

@@ -15,6 +15,7 @@ typedef struct {
 struct spat_model {
     size_t n;
     spat_structure structures[SPAT_MAX_STRUCTURES];
+    bool is_cross; /* between two variables, so its sills may be negative */
 };
 
 bool spat_family_has(const spat_family *family, spat_param param);
@@ -28,6 +29,16 @@ spat_status spat_structure_init(spat_structure *structure, const char *name, siz
 /* Checks a structure, alone and as a factor, and appends it. */
 spat_status spat_model_add(spat_model *model, const spat_structure *structure, spat_error *err);
 
+/* Appends the structures of an expression. */
+spat_status spat_model_extend(spat_model *model, const char *expression, bool is_template,
+                              spat_error *err);
+
+/* The highest order of its generalised covariances; 0 for a variogram. */
+int spat_model_order(const spat_model *model);
+
+/* Whether it has measurement error, or may once it is fitted. */
+bool spat_model_has_error(const spat_model *model);
+
 spat_status spat_model_copy(const spat_model *model, spat_model **out, spat_error *err);
 
 static inline bool spat_param_is_angle(spat_param param)
@@ -40,7 +51,7 @@ static inline bool spat_structure_has_part(const spat_structure *s)
 {
     return s->family->kind == SPAT_KIND_BOUNDED ||
            (s->family->kind == SPAT_KIND_UNBOUNDED &&
-            (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] > 0));
+            (s->free[SPAT_PSILL] || s->param[SPAT_PSILL] != 0));
 }
 
 bool spat_structure_is_isotropic(const spat_structure *structure);

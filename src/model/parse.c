@@ -89,20 +89,27 @@ static spat_status structure_from(const spat_term *term, bool is_template, spat_
     return SPAT_OK;
 }
 
-static spat_status parse(const char *expression, bool is_template, spat_model **out,
-                         spat_error *err)
+spat_status spat_model_extend(spat_model *model, const char *expression, bool is_template,
+                              spat_error *err)
 {
-    *out = NULL;
     spat_term terms[SPAT_MAX_STRUCTURES];
     size_t nterms;
-    spat_model model = {0};
     spat_status st = spat_expression_parse(expression, terms, SPAT_MAX_STRUCTURES, &nterms, err);
     for (size_t i = 0; st == SPAT_OK && i < nterms; i++) {
         spat_structure structure;
         st = structure_from(&terms[i], is_template, &structure, err);
         if (st == SPAT_OK)
-            st = spat_model_add(&model, &structure, err);
+            st = spat_model_add(model, &structure, err);
     }
+    return st;
+}
+
+static spat_status parse(const char *expression, bool is_template, spat_model **out,
+                         spat_error *err)
+{
+    *out = NULL;
+    spat_model model = {0};
+    spat_status st = spat_model_extend(&model, expression, is_template, err);
     return st == SPAT_OK ? spat_model_copy(&model, out, err) : st;
 }
 

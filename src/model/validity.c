@@ -23,7 +23,8 @@ static const char *requirement(const spat_family *family, spat_param param, doub
     }
 }
 
-static spat_status check_param(const spat_structure *s, spat_param param, spat_error *err)
+static spat_status check_param(const spat_structure *s, spat_param param, bool any_sign,
+                               spat_error *err)
 {
     const spat_family *family = s->family;
     const char *name = spat_family_param_name(family, param);
@@ -31,7 +32,8 @@ static spat_status check_param(const spat_structure *s, spat_param param, spat_e
     if (isnan(value))
         return s->free[param] ? SPAT_OK
                               : spat_fail(err, SPAT_EOPTION, "%s lacks its %s", family->name, name);
-    const char *must_be = requirement(family, param, value);
+    const char *must_be =
+        requirement(family, param, any_sign && param == SPAT_PSILL ? fabs(value) : value);
     if (!must_be)
         return SPAT_OK;
     if (param == SPAT_SHAPE)
@@ -47,8 +49,9 @@ spat_status spat_model_add(spat_model *model, const spat_structure *structure, s
         return spat_fail(err, SPAT_EOPTION, "a model may have at most %d structures",
                          SPAT_MAX_STRUCTURES);
     for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++) {
-        spat_status st =
-            spat_family_has(structure->family, p) ? check_param(structure, p, err) : SPAT_OK;
+        spat_status st = spat_family_has(structure->family, p)
+                             ? check_param(structure, p, model->is_cross, err)
+                             : SPAT_OK;
         if (st != SPAT_OK)
             return st;
     }
@@ -122,6 +125,8 @@ static spat_status check_in_space(const spat_structure *s, int dim, spat_error *
 spat_status spat_model_check(const spat_model *model, int dim, double sphere_radius,
                              spat_error *err)
 {
+    if (model->is_cross)
+        return spat_fail(err, SPAT_EOPTION, "a cross model is not the model of one variable");
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
         for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++)
             if (s->free[p])

@@ -59,8 +59,8 @@ spat_status spat_likelihood_init(spat_likelihood *l, const spat_points *data,
                          "likelihood; use --method reml");
     if (!(l->derivatives = SPAT_RAW(&l->pool, SPAT_MAX_UNKNOWNS, spat_derivative)))
         return spat_no_memory(err);
-    spat_status st =
-        spat_merge_duplicates(data, template_model, opts->duplicates, &l->ctx, &l->merged, err);
+    spat_status st = spat_merge_duplicates(data, spat_model_has_error(template_model),
+                                           opts->duplicates, &l->ctx, &l->merged, err);
     return st == SPAT_OK ? take_data(l, bounded, opts->trend, err) : st;
 }
 
@@ -136,7 +136,7 @@ spat_status spat_likelihood_use(spat_likelihood *l, const spat_model *template_m
 static double unit_of_sill(const spat_likelihood *l, const spat_structure *s)
 {
     if (s->family->kind == SPAT_KIND_UNBOUNDED)
-        return l->scale / s->family->semivariance(l->domain.extent, s->param[SPAT_SHAPE]);
+        return l->scale / spat_family_growth(s->family, l->domain.extent, s->param[SPAT_SHAPE]);
     return s->is_factor ? 1 : l->scale;
 }
 

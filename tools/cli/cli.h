@@ -8,7 +8,7 @@
 #include "progress.h"
 #include "spatial/spatial.h"
 
-#define CLI_MAX_GROUPS 16
+#define CLI_MAX_GROUPS 32
 #define CLI_MAX_OPTIONS 96
 
 typedef struct {

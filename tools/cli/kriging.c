@@ -48,20 +48,29 @@ const cli_option cli_support_options[] = {
     {0}};
 /* clang-format on */
 
-spat_status cli_kriging_read_model(cli *c, cli_kriging *k)
+static spat_status read_models(cli *c, cli_kriging *k)
 {
     spat_status st = cli_at_most_one(c, "model model-file");
     if (st != SPAT_OK)
         return st;
     if (k->expression)
-        return spat_model_parse(k->expression, &k->model, &c->err);
+        return spat_comodel_parse(k->expression, &k->models, &c->err);
     if (!k->model_file)
         return cli_usage_error(c, "a model is needed; give -m EXPR, or -M FILE from vfit");
     spat_table *table;
     st = spat_table_open(k->model_file, NULL, &c->ctx, &table, &c->err);
     if (st == SPAT_OK)
-        st = spat_model_read(table, &k->model, &c->err);
+        st = spat_comodel_read(table, &k->models, &c->err);
     spat_table_close(table);
+    return st;
+}
+
+spat_status cli_kriging_read_model(cli *c, cli_kriging *k)
+{
+    spat_status st = read_models(c, k);
+    if (st == SPAT_OK && spat_comodel_size(k->models) > 1)
+        return cli_usage_error(c, "the model is of several variables; keep the rows of one pair");
+    k->model = st == SPAT_OK ? spat_comodel_model(k->models, 0) : NULL;
     return st;
 }
 
@@ -71,12 +80,16 @@ spat_status cli_kriging_read(cli *c, cli_kriging *k)
     k->opts.block = k->block.items;
     k->opts.nblock = k->block.n;
     c->columns.covariates = k->covariates;
-    spat_status st = cli_kriging_read_model(c, k);
-    return st == SPAT_OK ? cli_read_dataset(c, c->path, NULL, &k->data) : st;
+    spat_status st = read_models(c, k);
+    if (st == SPAT_OK)
+        st = cli_read_dataset(c, c->path, NULL, &k->data);
+    return st == SPAT_OK ? spat_comodel_find(k->models, spat_dataset_variables(k->data)->names[0],
+                                             NULL, &k->model, &c->err)
+                         : st;
 }
 
 void cli_kriging_release(cli_kriging *k)
 {
-    spat_model_free(k->model);
+    spat_comodel_free(k->models);
     spat_dataset_free(k->data);
 }

@@ -9,7 +9,8 @@ typedef struct {
     cli_reals block;
     spat_krige_opts opts;
 
-    spat_model *model;
+    spat_comodel *models;
+    const spat_model *model; /* that of the first variable */
     spat_dataset *data;
 } cli_kriging;
 

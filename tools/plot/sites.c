@@ -32,7 +32,7 @@ spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, 
         return st;
     size_t next = roles.coords[1] + 1;
     sites->may_be_solid = !opts.coords && !is_raw && next < nleading && next != roles.coords[0] &&
-                          next != roles.value && spat_table_is_numeric(job->table, next);
+                          next != roles.values[0] && spat_table_is_numeric(job->table, next);
     if (sites->may_be_solid)
         plot_want(&sites->columns, roles.coords[2] = next, &sites->coord[2]);
     sites->dim = roles.dim;
@@ -42,7 +42,7 @@ spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, 
     const spat_role_names names = spat_roles_name(job->table, &roles, &job->figure.pool);
     memcpy(sites->names, names.coords, sizeof sites->names);
     if (value)
-        *value = roles.value;
+        *value = roles.values[0];
     return job->figure.pool.failed ? spat_no_memory(&c->err) : SPAT_OK;
 }
 

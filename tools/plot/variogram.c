@@ -123,10 +123,10 @@ static double natural_reach(const spat_model *model)
 
 spat_status plot_model(plot_job *job)
 {
-    spat_status st = spat_model_read(job->table, &job->kriging.model, &job->c->err);
+    spat_status st = spat_comodel_read(job->table, &job->kriging.models, &job->c->err);
     if (st != SPAT_OK)
         return st;
-    const spat_model *model = job->kriging.model;
+    const spat_model *model = spat_comodel_model(job->kriging.models, 0);
     const cli_reals *xrange = &job->ranges[PLOT_X];
     const model_view view = {model, xrange->n ? xrange->items[1] : natural_reach(model), false};
     plot_panel *panel = new_lag_panel(job, "semivariance");
