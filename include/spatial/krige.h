@@ -24,8 +24,17 @@ typedef enum {
     SPAT_SEARCH_ISOTROPIC /* neither does */
 } spat_search_shape;
 
-/* Zeroed: ordinary kriging of points from all the data. The data's covariates are external drift.
- */
+typedef enum {
+    SPAT_RULE_OPTIMAL,
+    SPAT_RULE_NONNEGATIVE, /* the best weights that are not negative */
+    SPAT_RULE_CONSTRAINED, /* the best that give the prediction the target's variance: section 5.2
+                            */
+    SPAT_RULE_MEDIAN,      /* the median under the optimal weights, eq. 3.3.13, with their var */
+    SPAT_RULE_LOWER_MEDIAN /* where those split evenly, the lower value and not the midpoint */
+} spat_rule;
+
+/* Zeroed: ordinary kriging of points from all the data. The data's covariates are external drift,
+ * and their errors add to the model's. A generalised covariance raises the trend to its order. */
 typedef struct {
     bool has_mean; /* simple kriging */
     double mean;
@@ -49,6 +58,8 @@ typedef struct {
      * targets. With more than SPAT_JOINT_SIMULATIONS targets, var is partly from so many
      * simulations. */
     size_t vecchia;
+
+    spat_rule rule;
 } spat_krige_opts;
 
 /* Data, model and neighbourhood, ready to predict. One thread at a time may use it. */
@@ -82,7 +93,7 @@ typedef struct {
 spat_status spat_kriger_weights(spat_kriger *kriger, const spat_points *targets, size_t target,
                                 spat_weights *out, spat_error *err);
 
-/* The data after duplicates are merged. */
+/* The data after duplicates are merged. In cokriging, the group is the variable. */
 const spat_points *spat_kriger_data(const spat_kriger *kriger);
 
 #endif

@@ -181,6 +181,8 @@ static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err
     const char *conflict = conflict_in(&g->opts, &g->targets, data);
     if (conflict)
         return spat_fail(err, SPAT_EOPTION, "%s", conflict);
+    if (spat_model_order(g->model))
+        return spat_fail(err, SPAT_EOPTION, "a generalised covariance cannot be simulated here");
     if (data && !data->value)
         return spat_fail(err, SPAT_EINVAL, "the data have no values");
     if (data)

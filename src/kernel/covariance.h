@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #define SPAT_MAX_PARTS 16
+#define SPAT_MAX_COREGION 12 /* variables */
 
 typedef enum {
     SPAT_FORM_SCALAR, /* call `semivariance` for each lane */
@@ -55,9 +56,21 @@ typedef struct {
     double error;         /* added to a datum's own variance */
     double sill;          /* the parts' worth at distance zero */
     bool bounded;
+    int order; /* of a generalised covariance */
+    int power; /* above 1: the parts' sum is raised to it, and `sill` has been */
     size_t nparts;
     spat_covariance_part parts[SPAT_MAX_PARTS];
 } spat_covariance;
+
+/* The covariance of variables v and w is the sum of sills[t][v][w] times terms[t]. */
+typedef struct {
+    size_t nvariables, nterms;
+    spat_covariance terms[SPAT_MAX_PARTS];
+    double sills[SPAT_MAX_PARTS][SPAT_MAX_COREGION][SPAT_MAX_COREGION];
+    double at_zero[SPAT_MAX_COREGION][SPAT_MAX_COREGION]; /* that sum at lag zero */
+    double error[SPAT_MAX_COREGION];
+    double factors[SPAT_MAX_COREGION]; /* all of this is for the variables times these */
+} spat_coregion;
 
 /* The derivative of a covariance by one parameter: `base`, and if the parameter turns or stretches
  * a part, times the relative fall in that part's scaled distance. */

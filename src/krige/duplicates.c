@@ -87,6 +87,9 @@ static spat_status merge(const spat_points *pts, size_t *first, size_t kept, boo
         size_t to = first[i];
         double count = ++counts[to];
         out->pts.value[to] += (pts->value[i] - out->pts.value[to]) / count;
+        if (pts->error) /* that of the mean */
+            out->pts.error[to] =
+                (out->pts.error[to] * (count - 1) * (count - 1) + pts->error[i]) / (count * count);
         for (size_t c = 0; c < p; c++) {
             double *mean = &out->pts.covariates[to * p + c];
             *mean += (pts->covariates[i * p + c] - *mean) / count;

@@ -7,12 +7,50 @@
 #include "core/linalg.h"
 #include "core/report.h"
 #include "geom/metric.h"
+#include "model/covariance.h"
+
+spat_place spat_datum_place(const spat_field *field, size_t row)
+{
+    spat_place place = spat_place_of(field->data, row);
+    place.variable = field->variable ? field->variable[row] : 0;
+    return place;
+}
+
+double spat_datum_variance(const spat_field *field, size_t row)
+{
+    size_t v = field->variable ? field->variable[row] : 0;
+    double shared = v ? field->coregion->at_zero[v][v] + field->coregion->error[v]
+                      : field->cov.sill + field->cov.nugget + field->cov.error;
+    return shared + (field->data->error ? field->data->error[row] : 0);
+}
+
+void spat_field_covariances(const spat_field *field, bool nugget, size_t variable,
+                            const double site[3], const double *const sites[3],
+                            const size_t *variables, size_t n, double *out)
+{
+    enum { RUN = 256 };
+    const spat_coregion *c = field->coregion;
+    if (!c) {
+        field->kernels->covariances(&field->cov, nugget, site, sites, n, out);
+        return;
+    }
+    _Alignas(SPAT_MAX_LANES * sizeof(double)) double unit[RUN];
+    memset(out, 0, n * sizeof *out);
+    for (size_t first = 0; first < n; first += RUN)
+        for (size_t term = 0, m = spat_min(RUN, n - first); term < c->nterms; term++) {
+            const double *const run[3] = {sites[0] + first, sites[1] + first, sites[2] + first};
+            const double *sills = c->sills[term][variable];
+            field->kernels->covariances(&c->terms[term], nugget, site, run, m, unit);
+            for (size_t j = 0; j < m; j++)
+                out[first + j] += sills[variables ? variables[first + j] : 0] * unit[j];
+        }
+}
 
 void spat_node_coords(const spat_field *field, const spat_place *place, size_t node,
                       double coords[3])
 {
     for (int d = 0; d < 3; d++)
-        coords[d] = place->coords[d] + field->support.offsets[node][d];
+        coords[d] = place->coords[d] + spat_support_at(field, place)->offsets[node][d];
 }
 
 void spat_node_site(const spat_field *field, const spat_place *place, size_t node, double site[3])
@@ -22,18 +60,20 @@ void spat_node_site(const spat_field *field, const spat_place *place, size_t nod
     spat_site_from(field->cov.sphere_radius, coords, site);
 }
 
-size_t spat_support_scratch(const spat_field *field)
+size_t spat_support_scratch(const spat_support *support)
 {
-    return 4 * spat_round_up(field->support.nnodes, SPAT_MAX_LANES);
+    return 4 * spat_round_up(support->nnodes, SPAT_MAX_LANES);
 }
 
 /* The nugget averages out over a block, so it is in neither this nor the covariances to data. */
 double spat_target_variance(const spat_field *field, const spat_place *place, double *scratch)
 {
-    const spat_support *support = &field->support;
+    const spat_support *support = spat_support_at(field, place);
+    if (place->variable)
+        return field->coregion->at_zero[place->variable][place->variable];
     if (!isnan(support->variance))
         return support->variance;
-    size_t n = support->nnodes, room = spat_support_scratch(field) / 4;
+    size_t n = support->nnodes, room = spat_support_scratch(support) / 4;
     double site[3], sum = 0, *row = scratch + 3 * room;
     for (size_t q = 0; q < room; q++) {
         spat_node_site(field, place, q < n ? q : 0, site);
@@ -53,18 +93,19 @@ void spat_target_drift(const spat_field *field, const spat_place *origin, const 
                        double *terms)
 {
     const spat_drift *drift = &field->drift;
-    if (!field->support.is_block || drift->degree < 2) { /* a plane's mean is its centre's value */
+    const spat_support *support = spat_support_at(field, place);
+    if (!support->is_block || drift->degree < 2) { /* a plane's mean is its centre's value */
         spat_drift_terms(drift, origin, place, terms);
         return;
     }
     memset(terms, 0, drift->nterms * sizeof *terms);
-    for (size_t q = 0; q < field->support.nnodes; q++) {
+    for (size_t q = 0; q < support->nnodes; q++) {
         spat_place node = *place;
         double own[SPAT_MAX_TERMS];
         spat_node_coords(field, place, q, node.coords);
         spat_drift_terms(drift, origin, &node, own);
         for (size_t j = 0; j < drift->nterms; j++)
-            terms[j] += field->support.weights[q] * own[j];
+            terms[j] += support->weights[q] * own[j];
     }
 }
 
@@ -121,7 +162,7 @@ spat_status spat_support_init(spat_field *field, const spat_krige_opts *opts, sp
         (spat_support){opts->nblock > 0, (size_t)lround(pow((double)along, dim)), NULL, NULL, NAN};
     support->offsets = spat_pool_zeroed(pool, support->nnodes, sizeof *support->offsets);
     support->weights = SPAT_NEW(pool, support->nnodes, double);
-    double *scratch = SPAT_RAW(pool, spat_support_scratch(field), double);
+    double *scratch = SPAT_RAW(pool, spat_support_scratch(support), double);
     if (pool->failed || (support->is_block && !place_nodes(support, opts, dim, along)))
         return spat_no_memory(err);
 
@@ -129,24 +170,21 @@ spat_status spat_support_init(spat_field *field, const spat_krige_opts *opts, sp
         support->weights[0] = 1;
         support->variance = field->cov.sill + field->cov.nugget;
     } else if (!(field->cov.sphere_radius > 0)) {
-        support->variance = spat_target_variance(field, &(spat_place){{0}, NULL}, scratch);
+        support->variance = spat_target_variance(field, &(spat_place){0}, scratch);
     }
     return SPAT_OK;
 }
 
 double spat_field_scale(const spat_field *field)
 {
-    const spat_covariance *cov = &field->cov;
-    double scale = cov->sill + cov->nugget + cov->error;
-    for (const spat_covariance_part *part = cov->parts; part < cov->parts + cov->nparts; part++)
-        scale += part->level == 0 ? part->sill : 0;
-    return scale;
+    return spat_covariance_scale(&field->cov);
 }
 
 bool spat_surely_conditioned(const spat_field *field, size_t n)
 {
     double noise = field->cov.error + (field->shared_sites ? 0 : field->cov.nugget);
-    return (double)n * spat_field_scale(field) < noise * SPAT_DOUBTFUL_CONDITION;
+    return !field->coregion && !field->data->error && !field->cov.order &&
+           (double)n * spat_field_scale(field) < noise * SPAT_DOUBTFUL_CONDITION;
 }
 
 spat_outcome spat_outcome_of(double condition, bool estimable)

@@ -31,7 +31,7 @@ spat_status spat_joint_prepare(spat_kriger *k, size_t m, spat_error *err)
     if (!j)
         return spat_no_memory(err);
     j->m = m;
-    j->frame = k->search.rule.frame;
+    j->frame = k->searches->rule.frame;
     spat_append(k->tally.cause, sizeof k->tally.cause,
                 "the model is too smooth or too long in range for sites this close; add a nugget "
                 "such as nug(%.1g), or use a rougher model",
@@ -122,6 +122,18 @@ static double *simulate_spread(const spat_sequence *sequence, const spat_context
     return s.spread;
 }
 
+/* Starts an estimate from the basis at its place, and whitens the drift's columns of that. */
+static spat_estimate estimate_trend(const spat_kriger *k, const spat_place *place, double *columns)
+{
+    const spat_trend *trend = &k->joint->trend;
+    spat_basis_at(&k->joint->basis, place, columns);
+    spat_estimate e = {.own = k->field.support.variance,
+                       .mean = columns[0] + spat_dot(trend->p, columns + 1, trend->beta)};
+    spat_trend_whiten(trend, columns + 1);
+    e.mean_var = spat_dot(trend->p, columns + 1, columns + 1);
+    return e;
+}
+
 /* The drift goes through the same regressions as the residuals. What they miss of it at a target is
  * made up by the estimated trend, with that estimate's variance. */
 static spat_status finish_targets(spat_krige_job *job, const spat_sequence *sequence,
@@ -130,7 +142,8 @@ static spat_status finish_targets(spat_krige_job *job, const spat_sequence *sequ
     const spat_joint *j = job->kriger->joint;
     const spat_ordering *o = sequence->ordering;
     size_t c = j->basis.ncolumns, width = spat_round_up(c, SPAT_MAX_LANES);
-    const double *spread = job->var ? simulate_spread(sequence, &job->kriger->ctx, pool) : NULL;
+    const double *spread =
+        spat_krige_needs_var(job) ? simulate_spread(sequence, &job->kriger->ctx, pool) : NULL;
     double *values = SPAT_NEW(pool, o->n * width, double);
     if (pool->failed)
         return spat_no_memory(err);
@@ -139,18 +152,19 @@ static spat_status finish_targets(spat_krige_job *job, const spat_sequence *sequ
     spat_sequence_run(sequence, width, values);
     for (size_t at = o->nknown; at < o->n; at++) {
         size_t target = rows[o->row[at]], turn = o->turn[at];
-        const double *carried = values + at * width;
+        double *carried = values + at * width;
         spat_place place = spat_place_of(job->targets, target);
-        double own[SPAT_MAX_TERMS + 1], *unmet = own + 1;
-        spat_basis_at(&j->basis, &place, own);
-        for (size_t i = 1; i < c; i++)
-            own[i] -= carried[i];
-        double pred = own[0] + carried[0] + spat_dot(c - 1, unmet, j->trend.beta);
+        double own[SPAT_MAX_TERMS + 1], *unmet = carried + 1;
+        spat_estimate e = estimate_trend(job->kriger, &place, own);
+        e.pred = e.mean + carried[0] - spat_dot(c - 1, carried + 1, j->trend.beta);
         spat_trend_whiten(&j->trend, unmet);
-        double var =
+        for (size_t i = 1; i < c; i++)
+            unmet[i - 1] = own[i] - unmet[i - 1];
+        e.var =
             spread ? sequence->variance[turn] + spread[turn] + spat_dot(c - 1, unmet, unmet) : NAN;
+        e.multiplier = spat_dot(c - 1, unmet, own + 1);
         spat_krige_finish(job, target, &place,
-                          turn < sequence->doubtful ? SPAT_DOUBTFUL : SPAT_PREDICTED, pred, var);
+                          turn < sequence->doubtful ? SPAT_DOUBTFUL : SPAT_PREDICTED, &e);
     }
     return SPAT_OK;
 }
@@ -183,7 +197,7 @@ spat_status spat_krige_jointly(spat_krige_job *job, spat_error *err)
         if (spat_point_is_complete(job->targets, i))
             rows[n++] = i;
         else
-            spat_krige_finish(job, i, NULL, SPAT_NO_SITE, NAN, NAN);
+            spat_krige_finish(job, i, NULL, SPAT_NO_SITE, NULL);
     spat_status st = !rows ? spat_no_memory(err)
                      : n   ? predict_rows(job, rows, n, &pool, err)
                            : SPAT_OK;
@@ -226,9 +240,16 @@ static void finish_data(spat_krige_job *job, double *sums)
         double precision = sums[p + 1] - spat_dot(p, sums + 1, sums + 1);
         size_t row = j->ordering.row[at];
         spat_place place = spat_place_of(job->targets, row);
-        spat_krige_finish(job, row, &place, spat_outcome_of(1, precision > 1e-11 * sums[p + 1]),
-                          k->field.value[row] - residual / precision,
-                          1 / precision - k->field.cov.error);
+        double own[SPAT_MAX_TERMS + 1];
+        spat_estimate e = estimate_trend(k, &place, own);
+        double leverage = spat_dot(p, own + 1, sums + 1);
+        e.pred = k->field.value[row] - residual / precision;
+        e.var = 1 / precision - k->field.cov.error;
+        e.multiplier = leverage / precision;
+        e.mean -= e.multiplier * residual;
+        e.mean_var += e.multiplier * leverage;
+        spat_krige_finish(job, row, &place,
+                          spat_outcome_of(1, precision > SPAT_NEEDED_BY_DRIFT * sums[p + 1]), &e);
     }
 }
 

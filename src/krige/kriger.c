@@ -12,17 +12,17 @@
 #include "krige/joint.h"
 #include "krige/polish.h"
 #include "model/covariance.h"
-#include "model/frame.h"
 
-static const char *conflict_in(const spat_krige_opts *o, const spat_points *data)
+static const char *conflict_in(const spat_krige_opts *o, const spat_points *data,
+                               size_t ncovariates)
 {
     const spat_polish_opts *polish = &o->polish;
-    if (o->has_mean && (o->trend || data->ncovariates || o->medpolish))
+    if (o->has_mean && (o->trend || ncovariates || o->medpolish))
         return "--mean says that the mean is known, so leave out --trend, --covariates and "
                "--medpolish";
     if (o->has_mean && !(fabs(o->mean) <= SPAT_MAX_MAGNITUDE))
         return "--mean is not a usable number";
-    if (o->medpolish && (o->trend || data->ncovariates))
+    if (o->medpolish && (o->trend || ncovariates))
         return "--medpolish is the trend, so leave out --trend and --covariates";
     if (!o->medpolish &&
         (polish->first || polish->sweeps || polish->snap.dim || polish->snap.along))
@@ -43,96 +43,95 @@ static const char *conflict_in(const spat_krige_opts *o, const spat_points *data
                "--sectors, --block and --medpolish";
     if (o->vecchia > SPAT_MAX_VECCHIA && o->vecchia + 1 < data->n)
         return "--vecchia may be at most 255, unless it takes in all the data";
-    if (o->block_points && !o->nblock)
-        return "--block-points needs --block";
+    if (o->rule == SPAT_RULE_NONNEGATIVE && (o->trend || ncovariates))
+        return "--rule nonnegative cannot in general reproduce --trend or --covariates";
+    if (o->rule >= SPAT_RULE_MEDIAN && o->has_mean)
+        return "--rule median and --robust need weights that sum to one, so leave out --mean";
+    if (o->rule && (o->medpolish || (o->vecchia && o->rule != SPAT_RULE_CONSTRAINED)))
+        return o->medpolish ? "--rule and --robust do not go with --medpolish"
+                            : "--rule and --robust do not go with --vecchia";
+    if (o->vecchia && data->error)
+        return "--error and --vecchia do not go together";
     return NULL;
 }
 
-static spat_status prepare_values(spat_kriger *k, const spat_krige_opts *opts, spat_error *err)
+static const char *conflict_with_model(const spat_krige_opts *o, const spat_field *field)
 {
-    const spat_points *data = k->field.data;
-    double *value = SPAT_RAW(&k->pool, data->n, double);
-    if (!value)
-        return spat_no_memory(err);
-    k->field.value = value;
-    if (opts->medpolish) {
-        k->polish_opts = opts->polish;
-        spat_status st = spat_polish_fit(data, &opts->polish, &k->ctx, &k->polish, err);
-        if (st != SPAT_OK)
-            return st;
-        spat_polish_surface(k->polish, data, value);
-    } else if (opts->has_mean) {
-        k->centre = opts->mean;
-    } else { /* the datum nearest zero: it spares digits, and no outlier can cost any */
-        k->centre = data->value[0];
-        for (size_t i = 1; i < data->n; i++)
-            k->centre = fabs(data->value[i]) < fabs(k->centre) ? data->value[i] : k->centre;
-    }
-    for (size_t i = 0; i < data->n; i++)
-        value[i] = data->value[i] - (k->polish ? value[i] : k->centre);
-    return SPAT_OK;
+    const spat_covariance *cov = &field->cov;
+    if (o->has_mean && !cov->bounded)
+        return "simple kriging needs a covariance, and lin and pow are unbounded; leave out "
+               "--mean, "
+               "or use a model with a sill";
+    if (o->rule == SPAT_RULE_CONSTRAINED && !cov->bounded)
+        return "--rule constrained needs a model with a sill";
+    if (cov->order && (o->vecchia || o->medpolish || o->rule == SPAT_RULE_NONNEGATIVE))
+        return "a generalised covariance goes with none of --vecchia, --medpolish and --rule "
+               "nonnegative";
+    if (field->coregion && (o->vecchia || o->medpolish))
+        return o->vecchia ? "--vecchia is for one variable in --value; cokrige with --nmax"
+                          : "--medpolish is for one variable in --value";
+    if (field->coregion && o->rule && o->rule != SPAT_RULE_CONSTRAINED)
+        return "this --rule, and --robust, are for one variable in --value";
+    return NULL;
 }
 
-static spat_status prepare_field(spat_kriger *k, const spat_model *model,
-                                 const spat_krige_opts *opts, spat_error *err)
+static spat_status prepare_model(spat_kriger *k, const spat_kriging *setup, spat_error *err)
 {
     spat_field *field = &k->field;
-    field->data = &k->merged.pts;
-    field->shared_sites = k->merged.shared_sites;
-    field->kernels = spat_kernels_select(k->ctx.isa);
-    spat_status st = spat_covariance_init(&field->cov, model, field->data, &k->pool, err);
+    const spat_coregion *c = field->coregion = setup->coregion;
+    spat_status st = spat_covariance_init(&field->cov, setup->model, field->data, &k->pool, err);
     if (st != SPAT_OK)
         return st;
     if (!(spat_field_scale(field) > 0 && spat_field_scale(field) < 1e250))
         return spat_fail(err, SPAT_EINVAL, "the model's sill is %g; it must be positive and finite",
                          spat_field_scale(field));
-    if (opts->has_mean && !field->cov.bounded)
+    for (size_t term = 0; c && term < c->nterms; term++) {
+        field->cov.bounded &= c->terms[term].bounded;
+        field->cov.order = (int)fmax(field->cov.order, c->terms[term].order);
+    }
+    if (setup->power && (!field->cov.bounded || field->cov.error > 0))
         return spat_fail(err, SPAT_EOPTION,
-                         "simple kriging needs a covariance, and lin and pow are unbounded; leave "
-                         "out --mean, or use a model with a sill");
+                         "--method disjunctive needs a model with a sill, and without err");
+    if (setup->collocated && !field->cov.bounded)
+        return spat_fail(err, SPAT_EOPTION, "--collocated needs a model with a sill");
+    if (setup->power)
+        spat_covariance_raise(&field->cov, setup->power);
     k->near_zero = 1e-6 * spat_field_scale(field);
-    st = spat_drift_init(&field->drift, field->data, opts->trend, &k->ctx, err);
-    if (opts->has_mean)
-        field->drift.nterms = 0;
-    if (st == SPAT_OK)
-        st = spat_support_init(field, opts, &k->pool, err);
-    return st == SPAT_OK ? prepare_values(k, opts, err) : st;
+    return SPAT_OK;
 }
 
-static spat_status prepare_search(spat_kriger *k, const spat_model *model,
-                                  const spat_krige_opts *opts, spat_error *err)
+static spat_status prepare_drift(spat_kriger *k, const spat_krige_opts *opts, spat_error *err)
 {
-    const spat_points *data = k->field.data;
-    k->nmin = spat_max(opts->nmin, 1);
-    k->is_local = (opts->nmax && opts->nmax < data->n) || opts->radius > 0 || opts->sectors ||
-                  (k->nmin >= data->n && !opts->vecchia);
-    spat_frame frame;
-    spat_search_rule rule = {opts->nmax ? opts->nmax : SPAT_MAX_NEIGHBOURS + 1,
-                             opts->radius > 0 ? opts->radius : INFINITY, opts->sectors, NULL, 0};
-    bool follows = opts->search == SPAT_SEARCH_ELLIPSE ||
-                   (opts->search == SPAT_SEARCH_RANKED && (opts->nmax || opts->vecchia));
-    double least_ratio =
-        !follows ? 1
-                 : (opts->vecchia ? spat_model_near_frame : spat_model_frame)(model, data, &frame);
-    if (least_ratio < 1) {
-        rule.frame = &frame;
-        rule.frame_stretch = opts->search == SPAT_SEARCH_RANKED ? 1 / least_ratio : 0;
-    }
-    if (!spat_search_init(&k->search, data, &rule, &k->ctx, &k->pool))
-        return spat_no_memory(err);
-    if (!k->is_local)
-        return SPAT_OK;
+    spat_drift *drift = &k->field.drift;
+    spat_points sites = k->data;
+    sites.ncovariates = k->collocated ? 0 : sites.ncovariates;
+    int order = k->field.cov.order, degree = order && opts->trend < order ? order : opts->trend;
+    spat_status st = spat_drift_init(drift, &sites, degree, &k->ctx, err);
+    drift->nvariables = k->nvariables;
+    drift->nterms *= opts->has_mean ? 0 : k->nvariables;
+    if (st == SPAT_OK && drift->nterms > SPAT_MAX_TERMS)
+        return spat_fail(err, SPAT_EOPTION,
+                         "the variables' trends have %zu terms in all, and the limit is %d",
+                         drift->nterms, SPAT_MAX_TERMS);
+    return st;
+}
 
-    if (!(k->ordered = spat_pool_raw(&k->pool, data->n, sizeof *k->ordered)))
-        return spat_no_memory(err);
-    const spat_kdtree *tree = &k->search.tree;
-    for (size_t at = 0; at < data->n; at++) {
-        spat_kdtree_site(tree, at, k->ordered[at]);
-        if (rule.frame)
-            spat_site_of(data, tree->row[at], k->ordered[at]);
-        k->ordered[at][3] = k->field.value[tree->row[at]];
-    }
-    return SPAT_OK;
+static spat_status prepare_field(spat_kriger *k, const spat_kriging *setup,
+                                 const spat_krige_opts *opts, spat_error *err)
+{
+    k->field.shared_sites = setup->shared_sites || setup->nvariables > 1;
+    k->field.kernels = spat_kernels_select(k->ctx.isa);
+    spat_status st = spat_krige_take_data(k, setup, err);
+    if (st == SPAT_OK)
+        st = prepare_model(k, setup, err);
+    const char *conflict = st == SPAT_OK ? conflict_with_model(opts, &k->field) : NULL;
+    if (conflict)
+        return spat_fail(err, SPAT_EOPTION, "%s", conflict);
+    if (st == SPAT_OK)
+        st = prepare_drift(k, opts, err);
+    if (st == SPAT_OK)
+        st = spat_support_init(&k->field, opts, &k->pool, err);
+    return st == SPAT_OK ? spat_krige_centre_values(k, opts, err) : st;
 }
 
 static spat_status prepare_global(spat_kriger *k, spat_error *err)
@@ -158,25 +157,28 @@ static spat_status prepare_global(spat_kriger *k, spat_error *err)
                          "%s: the kriging system is singular or too ill-conditioned to solve: %s",
                          spat_points_source(field->data), k->tally.cause);
     if (k->global.dependent < field->drift.nterms)
-        return spat_drift_dependent(&field->drift, field->data, k->global.dependent, err);
+        return spat_drift_dependent(
+            &field->drift, &k->variables[k->global.dependent / spat_drift_own_terms(&field->drift)],
+            k->global.dependent, err);
     return SPAT_OK;
 }
 
-static spat_status prepare(spat_kriger *k, const spat_points *data, const spat_model *model,
-                           const spat_krige_opts *opts, spat_error *err)
+static spat_status prepare(spat_kriger *k, const spat_kriging *setup, const spat_krige_opts *opts,
+                           spat_error *err)
 {
-    const char *conflict = conflict_in(opts, data);
+    const spat_points *data = setup->variables;
+    const char *conflict = conflict_in(opts, data, setup->collocated ? 0 : data->ncovariates);
     if (conflict)
         return spat_fail(err, SPAT_EOPTION, "%s", conflict);
+    k->means = setup->means;
+    k->collocated = setup->collocated;
+    k->whole_sites = setup->whole_sites && setup->nvariables > 1;
+    k->rule = opts->rule;
+    k->block_points = opts->block_points;
     k->workers = SPAT_NEW(&k->pool, (size_t)k->ctx.threads, spat_krige_worker);
-    spat_status st = k->workers ? SPAT_OK : spat_no_memory(err);
+    spat_status st = k->workers ? prepare_field(k, setup, opts, err) : spat_no_memory(err);
     if (st == SPAT_OK)
-        st = spat_merge_duplicates(data, spat_model_has_error(model), opts->duplicates, &k->ctx,
-                                   &k->merged, err);
-    if (st == SPAT_OK)
-        st = prepare_field(k, model, opts, err);
-    if (st == SPAT_OK)
-        st = prepare_search(k, model, opts, err);
+        st = spat_krige_prepare_search(k, setup, opts, err);
     if (st == SPAT_OK && opts->vecchia && opts->vecchia <= SPAT_MAX_VECCHIA)
         st = spat_joint_prepare(k, opts->vecchia, err);
     else if (st == SPAT_OK && !k->is_local)
@@ -190,19 +192,38 @@ static spat_status prepare(spat_kriger *k, const spat_points *data, const spat_m
     return st;
 }
 
-spat_status spat_kriger_new(const spat_points *data, const spat_model *model,
-                            const spat_krige_opts *opts, const spat_context *ctx, spat_kriger **out,
-                            spat_error *err)
+spat_status spat_kriger_make(const spat_kriging *setup, const spat_krige_opts *opts,
+                             const spat_context *ctx, spat_kriger **out, spat_error *err)
 {
     *out = calloc(1, sizeof **out);
     if (!*out)
         return spat_no_memory(err);
     (*out)->ctx = spat_context_resolve(ctx);
-    spat_status st = prepare(*out, data, model, opts ? opts : &(spat_krige_opts){0}, err);
+    spat_status st = prepare(*out, setup, opts, err);
     if (st != SPAT_OK) {
         spat_kriger_free(*out);
         *out = NULL;
     }
+    return st;
+}
+
+spat_status spat_kriger_new(const spat_points *data, const spat_model *model,
+                            const spat_krige_opts *opts, const spat_context *ctx, spat_kriger **out,
+                            spat_error *err)
+{
+    *out = NULL;
+    const spat_krige_opts chosen = opts ? *opts : (spat_krige_opts){0};
+    spat_merged merged;
+    spat_status st = spat_merge_duplicates(data, spat_model_has_error(model) || data->error,
+                                           chosen.duplicates, ctx, &merged, err);
+    const spat_kriging setup = {.variables = &merged.pts,
+                                .nvariables = 1,
+                                .shared_sites = merged.shared_sites,
+                                .model = model};
+    if (st == SPAT_OK && (st = spat_kriger_make(&setup, &chosen, ctx, out, err)) == SPAT_OK)
+        (*out)->merged = merged;
+    else
+        spat_merged_free(&merged);
     return st;
 }
 

@@ -5,7 +5,6 @@
 
 #include "core/report.h"
 #include "core/threads.h"
-#include "geom/curve.h"
 #include "geom/points.h"
 #include "krige/kriger.h"
 
@@ -29,9 +28,9 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
 {
     const spat_field *field = &k->field;
     size_t width = field->kernels->lanes, nnodes = field->support.nnodes;
-    size_t n = spat_round_up(spat_min(k->search.rule.nmax, SPAT_MOST_IN_LANES), SPAT_ROW_BLOCK);
+    size_t n = spat_round_up(spat_min(k->most, SPAT_MOST_IN_LANES), SPAT_ROW_BLOCK);
     spat_lanes *lanes = SPAT_NEW(pool, 1, spat_lanes);
-    double *results = SPAT_NEW(pool, 6 * width, double);
+    double *results = SPAT_NEW(pool, 9 * width, double);
     if (pool->failed)
         return NULL;
     spat_systems *s = &lanes->systems;
@@ -46,7 +45,15 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
                         .pred = results + 2 * width,
                         .var = results + 3 * width,
                         .condition = results + 4 * width,
-                        .estimable = results + 5 * width};
+                        .estimable = results + 5 * width,
+                        .multiplier = results + 6 * width,
+                        .mean = results + 7 * width,
+                        .mean_var = results + 8 * width,
+                        .coregion = field->coregion};
+    if (field->coregion)
+        s->members = SPAT_RAW(pool, n * k->nvariables * width, double);
+    if (field->coregion || field->data->error)
+        s->variances = SPAT_RAW(pool, n * width, double);
     for (int d = 0; d < 3; d++) {
         s->sites[d] = SPAT_NEW(pool, n * width, double);
         s->nodes[d] = SPAT_NEW(pool, nnodes * width, double);
@@ -54,9 +61,10 @@ static spat_lanes *new_lanes(const spat_kriger *k, spat_pool *pool)
     s->target_drift = SPAT_NEW(pool, s->nterms * width, double);
     s->sides = SPAT_NEW(pool, count_sides(field) * n * width, double);
     s->work = SPAT_RAW(pool, spat_systems_work(n) * width, double);
-    lanes->capacity = n;
+    bool needs_anchors = field->cov.order || (field->coregion && !field->cov.bounded);
+    lanes->capacity = needs_anchors ? 0 : n; /* the kernel has only the one */
     lanes->positions = SPAT_RAW(pool, n * width, size_t);
-    lanes->support_scratch = SPAT_RAW(pool, spat_support_scratch(field), double);
+    lanes->support_scratch = SPAT_RAW(pool, spat_support_scratch(&field->support), double);
     return pool->failed ? NULL : lanes;
 }
 
@@ -65,18 +73,36 @@ static void pack_drift(const spat_kriger *k, spat_lanes *lanes, size_t from, siz
     const spat_field *field = &k->field;
     spat_systems *s = &lanes->systems;
     size_t width = field->kernels->lanes, count = lanes->counts[from];
-    const size_t *positions = lanes->positions + from * lanes->capacity, *rows = k->search.tree.row;
+    const size_t *positions = lanes->positions + from * lanes->capacity, *rows = k->row_at;
     double terms[SPAT_MAX_TERMS], *drift = s->sides + 2 * s->n * width + lane;
     spat_place origin = spat_place_of(field->data, rows[positions[0]]);
     for (size_t i = 0; i < count; i++) {
-        spat_place place = spat_place_of(field->data, rows[positions[i]]);
+        spat_place place = spat_datum_place(field, rows[positions[i]]);
         spat_drift_terms(&field->drift, &origin, &place, terms);
-        for (size_t j = 1; j < s->nterms; j++)
+        for (size_t j = 0; j < s->nterms; j++)
             drift[(j * s->n + i) * width] = terms[j];
     }
     spat_target_drift(field, &origin, &lanes->places[from], terms);
     for (size_t j = 1; j < s->nterms; j++)
         s->target_drift[j * width + lane] = terms[j];
+}
+
+/* What differs from datum to datum: its variance, its variable, and so its constant term. */
+static void pack_kinds(const spat_kriger *k, spat_lanes *lanes, size_t from, size_t lane)
+{
+    const spat_systems *s = &lanes->systems;
+    const size_t width = k->field.kernels->lanes, count = lanes->counts[from];
+    const size_t *positions = lanes->positions + from * lanes->capacity;
+    for (size_t i = 0; i < s->n; i++) {
+        size_t position = positions[i < count ? i : 0];
+        s->variances[i * width + lane] = spat_datum_variance(&k->field, k->row_at[position]);
+        for (size_t v = 0; s->members && v < k->nvariables; v++) {
+            double is_member = position >= k->starts[v] && position < k->starts[v + 1];
+            s->members[(i * k->nvariables + v) * width + lane] = is_member;
+            if (s->nterms == k->nvariables)
+                s->sides[((2 + v) * s->n + i) * width + lane] = i < count ? is_member : 0;
+        }
+    }
 }
 
 /* Puts the waiting system `from` into a lane. */
@@ -107,7 +133,11 @@ static void pack(const spat_kriger *k, spat_lanes *lanes, size_t from, size_t la
         spat_target_variance(field, &lanes->places[from], lanes->support_scratch);
     if (s->nterms > 0)
         s->target_drift[lane] = 1;
-    if (s->nterms > 1)
+    if (s->variances)
+        pack_kinds(k, lanes, from, lane);
+    for (size_t j = 1; j < s->nterms; j++)
+        s->target_drift[j * width + lane] = 0;
+    if (s->nterms > k->nvariables)
         pack_drift(k, lanes, from, lane);
 }
 
@@ -131,7 +161,8 @@ static void solve_lanes(const spat_krige_job *job, spat_lanes *lanes)
     for (size_t lane = 0; lane < lanes->used; lane++)
         spat_krige_finish(job, lanes->targets[lane], &lanes->places[lane],
                           spat_outcome_of(s->condition[lane], s->estimable[lane] > 0),
-                          s->pred[lane], s->var[lane]);
+                          &(spat_estimate){s->pred[lane], s->var[lane], s->target_variance[lane],
+                                           s->multiplier[lane], s->mean[lane], s->mean_var[lane]});
     lanes->used = 0;
 }
 
@@ -139,11 +170,13 @@ static void solve_alone(const spat_krige_job *job, spat_krige_worker *w, size_t 
                         const spat_place *place, const size_t *positions, size_t n)
 {
     const spat_system *system = spat_krige_system_of(job->kriger, w, positions, n);
-    double *scratch = spat_krige_scratch(job->kriger, w, n, 1), pred = NAN, var = NAN;
+    double *scratch = spat_krige_scratch(job->kriger, w, n, 1);
+    spat_estimate estimate;
     spat_outcome outcome = SPAT_SINGULAR;
     if (system && scratch && isfinite(system->condition))
-        spat_system_predict(system, place, 1, scratch, &pred, job->var ? &var : NULL, &outcome);
-    spat_krige_finish(job, target, place, outcome, pred, var);
+        spat_system_predict(system, place, 1, scratch, spat_krige_needs_var(job), &estimate,
+                            &outcome);
+    spat_krige_finish(job, target, place, outcome, &estimate);
 }
 
 static void take_target(const spat_krige_job *job, spat_krige_worker *w, size_t turn)
@@ -152,7 +185,7 @@ static void take_target(const spat_krige_job *job, spat_krige_worker *w, size_t 
     if (!spat_krige_wants(job, target))
         return;
     if (!spat_point_is_complete(job->targets, target)) {
-        spat_krige_finish(job, target, NULL, SPAT_NO_SITE, NAN, NAN);
+        spat_krige_finish(job, target, NULL, SPAT_NO_SITE, NULL);
         return;
     }
     spat_place place = spat_place_of(job->targets, target);
@@ -161,7 +194,7 @@ static void take_target(const spat_krige_job *job, spat_krige_worker *w, size_t 
                                      job->leave_out ? turn : SPAT_NO_POSITION, &positions);
     spat_lanes *lanes = w->lanes;
     if (n == 0) {
-        spat_krige_finish(job, target, &place, SPAT_TOO_FEW, NAN, NAN);
+        spat_krige_finish(job, target, &place, SPAT_TOO_FEW, NULL);
     } else if (n > lanes->capacity) {
         solve_alone(job, w, target, &place, positions, n);
     } else {
@@ -192,14 +225,5 @@ static void krige_task(void *arg, size_t task, size_t worker)
 
 spat_status spat_krige_locally(spat_krige_job *job, spat_error *err)
 {
-    spat_pool pool = {0};
-    /* In the tree's order, a datum's turn is its own position. */
-    job->order =
-        job->leave_out ? job->kriger->search.tree.row : spat_curve_order(job->targets, &pool);
-    if (job->order)
-        spat_parallel_tracked(&job->kriger->ctx, spat_ceil_div(job->targets->n, TARGETS_PER_TASK),
-                              krige_task, job);
-    spat_status st = job->order ? SPAT_OK : spat_no_memory(err);
-    spat_pool_release(&pool);
-    return st;
+    return spat_krige_in_order(job, TARGETS_PER_TASK, krige_task, err);
 }

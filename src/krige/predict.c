@@ -4,6 +4,7 @@
 
 #include "core/report.h"
 #include "core/threads.h"
+#include "geom/curve.h"
 #include "geom/metric.h"
 #include "geom/points.h"
 #include "krige/joint.h"
@@ -12,10 +13,11 @@
 double spat_krige_surface(const spat_field *field, const spat_polish *polish,
                           const spat_place *place)
 {
+    const spat_support *support = spat_support_at(field, place);
     double sum = 0, coords[3];
-    for (size_t q = 0; q < field->support.nnodes; q++) {
+    for (size_t q = 0; q < support->nnodes; q++) {
         spat_node_coords(field, place, q, coords);
-        sum += field->support.weights[q] * spat_polish_at(polish, coords);
+        sum += support->weights[q] * spat_polish_at(polish, coords);
     }
     return sum;
 }
@@ -25,36 +27,70 @@ const double *spat_kriger_datum_at(const spat_kriger *k, const spat_place *place
     const spat_points *data = k->field.data;
     double site[3];
     spat_site_from(data->sphere_radius, place->coords, site);
-    size_t position = spat_search_exact(&k->search, site);
+    size_t position = spat_search_exact(k->searches, site);
     if (position == SPAT_NO_POSITION)
         return NULL;
-    size_t row = k->search.tree.row[position];
+    size_t row = k->row_at[position];
+    if (data->error && data->error[row] > 0)
+        return NULL;
     for (size_t c = 0; c < data->ncovariates; c++)
         if (place->covariates[c] != data->covariates[row * data->ncovariates + c])
             return NULL;
     return &data->value[row];
 }
 
-void spat_krige_finish(const spat_krige_job *job, size_t target, const spat_place *place,
-                       spat_outcome outcome, double pred, double var)
+#define LEAST_SPREAD 1e-10 /* of the target's variance; less is rounding */
+
+/* Stretches the prediction about the mean until its variance is the target's: section 5.2. */
+static bool constrain(spat_estimate *e)
+{
+    double wanted = e->own - e->mean_var, spread = wanted - e->var + 2 * e->multiplier;
+    if (!(wanted >= 0 && spread > LEAST_SPREAD * e->own))
+        return false;
+    e->pred = e->mean + (e->pred - e->mean) * sqrt(wanted / spread);
+    e->var += pow(sqrt(wanted) - sqrt(spread), 2);
+    return true;
+}
+
+static spat_outcome settle(const spat_krige_job *job, const spat_place *place, spat_outcome outcome,
+                           spat_estimate *e)
 {
     const spat_kriger *k = job->kriger;
     const spat_field *field = &k->field;
-    if (outcome > SPAT_DOUBTFUL) {
-        pred = var = NAN;
-    } else {
-        pred += k->polish ? spat_krige_surface(field, k->polish, place) : k->centre;
-        /* At a datum, give it exactly, and not with the solver's rounding. */
-        bool may_be_datum = !(var > k->near_zero) && !job->leave_out && !field->support.is_block &&
-                            field->cov.error == 0;
-        const double *datum = may_be_datum ? spat_kriger_datum_at(k, place) : NULL;
-        pred = datum ? *datum : pred;
-        var = datum || var < 0 ? 0 : var;
+    double centre = k->polish ? spat_krige_surface(field, k->polish, place) : k->centre;
+    e->pred += centre;
+    e->mean += centre;
+    /* At a datum, give it exactly, and not with the solver's rounding. */
+    bool may_be_datum = !(e->var > k->near_zero) && !job->leave_out &&
+                        !spat_support_at(field, place)->is_block && field->cov.error == 0;
+    const double *datum = may_be_datum ? spat_kriger_datum_at(k, place) : NULL;
+    e->var = datum || e->var < 0 ? 0 : e->var;
+    if (datum) {
+        e->pred = *datum;
+        e->multiplier = 0;
+    } else if (k->rule == SPAT_RULE_CONSTRAINED && !constrain(e)) {
+        return SPAT_NO_SPREAD;
     }
+    return outcome;
+}
+
+void spat_krige_finish(const spat_krige_job *job, size_t target, const spat_place *place,
+                       spat_outcome outcome, const spat_estimate *estimate)
+{
+    spat_estimate e;
+    if (outcome <= SPAT_DOUBTFUL) {
+        e = *estimate;
+        outcome = settle(job, place, outcome, &e);
+    }
+    if (outcome > SPAT_DOUBTFUL)
+        e = (spat_estimate){NAN, NAN, NAN, NAN, NAN, NAN};
     job->outcomes[target] = (unsigned char)outcome;
-    job->pred[target] = pred;
+    if (job->pred)
+        job->pred[target] = e.pred;
     if (job->var)
-        job->var[target] = var;
+        job->var[target] = e.var;
+    if (job->estimates)
+        job->estimates[target] = e;
 }
 
 static void predict_block(void *arg, size_t task, size_t worker)
@@ -65,7 +101,7 @@ static void predict_block(void *arg, size_t task, size_t worker)
     size_t targets[SPAT_TARGET_BLOCK], m = 0, start = task * SPAT_TARGET_BLOCK;
     for (size_t i = start; i < spat_min(start + SPAT_TARGET_BLOCK, job->targets->n); i++) {
         if (!spat_point_is_complete(job->targets, i)) {
-            spat_krige_finish(job, i, NULL, SPAT_NO_SITE, NAN, NAN);
+            spat_krige_finish(job, i, NULL, SPAT_NO_SITE, NULL);
             continue;
         }
         targets[m] = i;
@@ -73,18 +109,18 @@ static void predict_block(void *arg, size_t task, size_t worker)
     }
     /* BLAS rounds by a matrix's shape. Given full blocks, a result owes nothing to the other
      * targets, and so is the same in any shard. */
-    size_t full = job->var && m ? SPAT_TARGET_BLOCK : m;
+    size_t full = spat_krige_needs_var(job) && m ? SPAT_TARGET_BLOCK : m;
     for (size_t t = m; t < full; t++)
         places[t] = places[0];
     double *scratch = m ? spat_krige_scratch(k, &k->workers[worker], k->global.n, full) : NULL;
     if (!scratch)
         return;
-    double pred[SPAT_TARGET_BLOCK], var[SPAT_TARGET_BLOCK];
+    spat_estimate estimates[SPAT_TARGET_BLOCK];
     spat_outcome outcomes[SPAT_TARGET_BLOCK];
-    spat_system_predict(&k->global, places, full, scratch, pred, job->var ? var : NULL, outcomes);
+    spat_system_predict(&k->global, places, full, scratch, spat_krige_needs_var(job), estimates,
+                        outcomes);
     for (size_t t = 0; t < m; t++)
-        spat_krige_finish(job, targets[t], &places[t], outcomes[t], pred[t],
-                          job->var ? var[t] : NAN);
+        spat_krige_finish(job, targets[t], &places[t], outcomes[t], &estimates[t]);
 }
 
 static void explain_locally(const spat_krige_job *job, size_t target)
@@ -99,11 +135,14 @@ static void explain_locally(const spat_krige_job *job, size_t target)
                                   sizeof k->tally.cause);
 }
 
-spat_status spat_krige_run(spat_krige_job *job, spat_krige_method method, spat_error *err)
+spat_status spat_krige_run_method(spat_krige_job *job, spat_krige_method method, spat_error *err)
 {
     spat_kriger *k = job->kriger;
+    spat_status st = job->leave_out ? SPAT_OK : spat_targets_check(job->targets, &k->data, err);
+    if (st != SPAT_OK)
+        return st;
     job->outcomes = malloc(spat_max(job->targets->n, 1));
-    spat_status st = job->outcomes ? method(job, err) : spat_no_memory(err);
+    st = job->outcomes ? method(job, err) : spat_no_memory(err);
     if (st == SPAT_OK)
         st = spat_krige_worker_status(k, err);
     for (size_t i = 0; st == SPAT_OK && i < job->targets->n; i++) {
@@ -126,15 +165,53 @@ static spat_status krige_globally(spat_krige_job *job, spat_error *err)
     return SPAT_OK;
 }
 
+spat_status spat_krige_in_order(spat_krige_job *job, size_t per_task, spat_task run,
+                                spat_error *err)
+{
+    spat_pool pool = {0};
+    job->order = job->leave_out ? job->kriger->row_at : spat_curve_order(job->targets, &pool);
+    if (job->order)
+        spat_parallel_tracked(&job->kriger->ctx, spat_ceil_div(job->targets->n, per_task), run,
+                              job);
+    spat_status st = job->order ? SPAT_OK : spat_no_memory(err);
+    spat_pool_release(&pool);
+    return st;
+}
+
+static spat_krige_method method_for(const spat_krige_job *job)
+{
+    const spat_kriger *k = job->kriger;
+    if (k->joint)
+        return job->leave_out ? spat_leave_out_jointly : spat_krige_jointly;
+    if (job->polygons || job->diagnoses || k->collocated || (job->leave_out && k->polish) ||
+        (k->rule && k->rule != SPAT_RULE_CONSTRAINED))
+        return spat_krige_by_weights;
+    if (k->is_local)
+        return spat_krige_locally;
+    if (!job->leave_out)
+        return krige_globally;
+    return k->field.support.is_block || k->whole_sites ? spat_krige_by_weights
+                                                       : spat_krige_by_inverse;
+}
+
+spat_status spat_krige_run(spat_krige_job *job, spat_error *err)
+{
+    job->targets = job->leave_out ? job->kriger->variables : job->targets;
+    return spat_krige_run_method(job, method_for(job), err);
+}
+
 spat_status spat_kriger_predict(spat_kriger *k, const spat_points *targets, double *pred,
                                 double *var, spat_error *err)
 {
-    spat_status st = spat_targets_check(targets, k->field.data, err);
-    spat_krige_job job = {.kriger = k, .targets = targets, .pred = pred, .var = var};
-    return st == SPAT_OK ? spat_krige_run(&job,
-                                          k->joint      ? spat_krige_jointly
-                                          : k->is_local ? spat_krige_locally
-                                                        : krige_globally,
-                                          err)
-                         : st;
+    return spat_krige_run(
+        &(spat_krige_job){.kriger = k, .targets = targets, .pred = pred, .var = var}, err);
+}
+
+spat_status spat_kriger_leave_out(spat_kriger *k, const bool *wanted, double *pred, double *var,
+                                  spat_error *err)
+{
+    return spat_krige_run(
+        &(spat_krige_job){
+            .kriger = k, .leave_out = true, .wanted = wanted, .pred = pred, .var = var},
+        err);
 }

@@ -16,29 +16,25 @@ static void fill_columns(void *job, size_t task, size_t worker)
 {
     (void)worker;
     const spat_system *s = job;
-    const spat_covariance *cov = &s->field->cov;
+    const spat_field *field = s->field;
     for (size_t j = task * COLUMNS_PER_TASK; j < spat_min((task + 1) * COLUMNS_PER_TASK, s->n);
          j++) {
         size_t top = j - j % SPAT_MAX_LANES;
         const double site[3] = {s->sites[0][j], s->sites[1][j], s->sites[2][j]};
         const double *const below[3] = {s->sites[0] + top, s->sites[1] + top, s->sites[2] + top};
         double *column = s->l + j * s->ld;
-        s->field->kernels->covariances(cov, s->field->shared_sites, site, below, s->n - top,
-                                       column + top);
-        column[j] = cov->sill + cov->nugget + cov->error;
+        spat_field_covariances(field, field->shared_sites, s->variables ? s->variables[j] : 0, site,
+                               below, s->variables ? s->variables + top : NULL, s->n - top,
+                               column + top);
+        column[j] = spat_datum_variance(field, s->rows[j]);
     }
 }
 
-static void anchor(spat_system *s)
+void spat_system_covariances(const spat_system *s, bool nugget, size_t variable,
+                             const double site[3], double *out)
 {
-    memcpy(s->first, s->l, s->n * sizeof *s->first);
-    double spread = 0; /* gives W about the variance of an increment, for good conditioning */
-    for (size_t i = 0; i < s->n; i++)
-        spread += (s->first[0] - s->first[i]) / (double)s->n;
-    s->level = (spread > 0 ? spread : 1) + s->first[0];
-    for (size_t j = 0; j < s->n; j++)
-        for (size_t i = j; i < s->n; i++)
-            s->l[j * s->ld + i] += s->level - s->first[i] - s->first[j];
+    const double *const sites[3] = {s->sites[0], s->sites[1], s->sites[2]};
+    spat_field_covariances(s->field, nugget, variable, site, sites, s->variables, s->n, out);
 }
 
 /* Sets the condition number, as the trace over the least eigenvalue that LAPACK estimates. */
@@ -68,7 +64,7 @@ static void whiten(spat_system *s)
     s->origin = spat_place_of(field->data, s->rows[0]);
     for (size_t i = 0; i < n; i++) {
         double terms[SPAT_MAX_TERMS];
-        spat_place place = spat_place_of(field->data, s->rows[i]);
+        spat_place place = spat_datum_place(field, s->rows[i]);
         spat_drift_terms(&field->drift, &s->origin, &place, terms);
         for (size_t j = 0; j < p; j++)
             s->u[j * n + i] = terms[j];
@@ -99,7 +95,7 @@ bool spat_system_lay_out(spat_system *s, const spat_field *field, const size_t *
     for (int d = 0; d < 3; d++)
         s->sites[d] = SPAT_RAW(pool, ld, double);
     s->l = SPAT_RAW(pool, ld * n, double);
-    s->first = SPAT_RAW(pool, n, double);
+    s->variables = field->variable ? SPAT_RAW(pool, n, size_t) : NULL;
     s->u = SPAT_RAW(pool, n * p, double);
     s->r = SPAT_RAW(pool, p * p, double);
     s->along = SPAT_NEW(pool, p, double);
@@ -116,14 +112,15 @@ bool spat_system_lay_out(spat_system *s, const spat_field *field, const size_t *
         for (int d = 0; d < 3; d++)
             s->sites[d][i] = site[d];
     }
-    return true;
+    for (size_t i = 0; s->variables && i < n; i++)
+        s->variables[i] = field->variable[s->rows[i]];
+    return spat_anchors_choose(&s->anchors, field, s->rows, n, pool);
 }
 
 void spat_system_fill(spat_system *s, const spat_context *ctx)
 {
     spat_parallel(ctx, spat_ceil_div(s->n, COLUMNS_PER_TASK), fill_columns, s);
-    if (!s->field->cov.bounded)
-        anchor(s);
+    spat_anchors_apply(&s->anchors, s->n, s->l, s->ld);
 }
 
 spat_status spat_system_init(spat_system *s, const spat_field *field, const size_t *rows, size_t n,

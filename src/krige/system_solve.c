@@ -7,14 +7,11 @@
 #include "core/linalg.h"
 #include "krige/system.h"
 
-/* Less than this share of a datum's precision is left when the drift needs that datum. */
-#define NEEDED_BY_DRIFT 1e-11
-
 typedef struct {
     size_t m, ld;
     double *nodes;   /* for each node, three rows of ld coordinates */
     double *one;     /* ld: the covariances with one node */
-    double *first;   /* ld: those with the first datum, before anchoring */
+    double *a, *b;   /* m by the anchors */
     double *squares; /* ld: v'v */
     double *support; /* for spat_target_variance() */
     double *uv;      /* m by p: U'v */
@@ -29,24 +26,40 @@ size_t spat_system_rows(size_t m)
 
 size_t spat_system_scratch(const spat_field *field, size_t n, size_t m)
 {
-    return spat_system_rows(m) * (3 * field->support.nnodes + 3 + field->drift.nterms + n) +
-           spat_support_scratch(field) + spat_round_up(2 * n, SPAT_MAX_LANES);
+    return spat_system_rows(m) * (3 * field->support.nnodes + 2 + 3 * field->drift.nterms + n) +
+           spat_support_scratch(&field->support) + spat_system_weights_scratch(n);
 }
 
 static target_block carve(const spat_field *field, size_t m, double *scratch)
 {
     target_block b = {.m = m, .ld = spat_system_rows(m), .nodes = scratch};
     b.one = b.nodes + 3 * b.ld * field->support.nnodes;
-    b.first = b.one + b.ld;
-    b.squares = b.first + b.ld;
+    b.a = b.one + b.ld;
+    b.b = b.a + b.ld * field->drift.nterms;
+    b.squares = b.b + b.ld * field->drift.nterms;
     b.support = b.squares + b.ld;
-    b.uv = b.support + spat_support_scratch(field);
+    b.uv = b.support + spat_support_scratch(&field->support);
     b.v = b.uv + b.ld * field->drift.nterms;
     return b;
 }
 
-static void place_nodes(const spat_field *field, const target_block *b, const spat_place *places)
+static void fill_plain_column(const spat_system *s, const target_block *b, size_t i, double *column)
 {
+    const spat_field *field = s->field;
+    const spat_support *support = &field->support;
+    const double site[3] = {s->sites[0][i], s->sites[1][i], s->sites[2][i]};
+    for (size_t q = 0; q < support->nnodes; q++) {
+        const double *x = b->nodes + 3 * q * b->ld, *const nodes[3] = {x, x + b->ld, x + 2 * b->ld};
+        spat_field_covariances(field, !support->is_block, s->variables ? s->variables[i] : 0, site,
+                               nodes, NULL, b->m, support->is_block ? b->one : column);
+        for (size_t t = 0; support->is_block && t < b->m; t++)
+            column[t] = (q ? column[t] : 0) + support->weights[q] * b->one[t];
+    }
+}
+
+static void place_targets(const spat_system *s, const target_block *b, const spat_place *places)
+{
+    const spat_field *field = s->field;
     for (size_t q = 0; q < field->support.nnodes; q++)
         for (size_t t = 0; t < b->ld; t++) {
             double site[3];
@@ -54,42 +67,31 @@ static void place_nodes(const spat_field *field, const target_block *b, const sp
             for (size_t d = 0; d < 3; d++)
                 b->nodes[(3 * q + d) * b->ld + t] = site[d];
         }
+    for (size_t k = 0; k < s->anchors.n; k++)
+        fill_plain_column(s, b, s->anchors.at[k], b->b + k * b->ld);
+    for (size_t t = 0; s->anchors.n && t < b->m; t++) {
+        double drift[SPAT_MAX_TERMS];
+        spat_target_drift(field, &s->origin, &places[t], drift);
+        spat_anchors_at(&s->anchors, drift, b->a + t, b->b + t, b->ld);
+    }
 }
 
-/* The covariances of every target with datum i. Call it on the data in order. */
+/* The covariances of every target with datum i. */
 static void fill_column(const spat_system *s, const target_block *b, size_t i, double *column)
 {
-    const spat_field *field = s->field;
-    const spat_support *support = &field->support;
-    const double site[3] = {s->sites[0][i], s->sites[1][i], s->sites[2][i]};
-    for (size_t q = 0; q < support->nnodes; q++) {
-        const double *x = b->nodes + 3 * q * b->ld, *const nodes[3] = {x, x + b->ld, x + 2 * b->ld};
-        field->kernels->covariances(&field->cov, !support->is_block, site, nodes, b->m,
-                                    support->is_block ? b->one : column);
-        for (size_t t = 0; support->is_block && t < b->m; t++)
-            column[t] = (q ? column[t] : 0) + support->weights[q] * b->one[t];
+    const spat_anchors *h = &s->anchors;
+    fill_plain_column(s, b, i, column);
+    for (size_t k = 0; k < h->n; k++) {
+        const double own_a = h->a[k * h->ld + i], own_b = h->b[k * h->ld + i];
+#pragma omp simd
+        for (size_t t = 0; t < b->m; t++)
+            column[t] -= own_a * b->b[k * b->ld + t] + own_b * b->a[k * b->ld + t];
     }
-    if (field->cov.bounded)
-        return;
-    if (i == 0)
-        memcpy(b->first, column, b->m * sizeof *column);
-    for (size_t t = 0; t < b->m; t++)
-        column[t] += s->level - s->first[i] - b->first[t];
 }
 
-static double own_variance(const spat_system *s, const target_block *b, const spat_place *place,
-                           size_t t)
-{
-    double variance = spat_target_variance(s->field, place, b->support);
-    return s->field->cov.bounded ? variance : variance + s->level - 2 * b->first[t];
-}
-
-/* Solves R'g = f. False if a term that the data cannot tell from the others differs at the place.
- */
-static bool drift_at(const spat_system *s, const spat_place *place, double *g)
+bool spat_system_whiten_drift(const spat_system *s, double *g)
 {
     size_t p = s->field->drift.nterms;
-    spat_target_drift(s->field, &s->origin, place, g);
     bool estimable = true;
     for (size_t j = 0; j < p; j++) {
         const double *r = s->r + j * p;
@@ -102,6 +104,12 @@ static bool drift_at(const spat_system *s, const spat_place *place, double *g)
         g[j] = r[j] > 0 ? g[j] / r[j] : 0;
     }
     return estimable;
+}
+
+static bool drift_at(const spat_system *s, const spat_place *place, double *g)
+{
+    spat_target_drift(s->field, &s->origin, place, g);
+    return spat_system_whiten_drift(s, g);
 }
 
 /* Turns the rows of b->v, which are zero before datum `from`, into v, and forms v'v and U'v. */
@@ -126,31 +134,41 @@ static void whiten_rows(const spat_system *s, const target_block *b, size_t from
 }
 
 void spat_system_predict(const spat_system *s, const spat_place *places, size_t m, double *scratch,
-                         double *pred, double *var, spat_outcome *outcomes)
+                         bool with_var, spat_estimate *estimates, spat_outcome *outcomes)
 {
     const target_block b = carve(s->field, m, scratch);
+    double pred[SPAT_TARGET_BLOCK];
     size_t p = s->field->drift.nterms;
-    place_nodes(s->field, &b, places);
+    place_targets(s, &b, places);
     memset(pred, 0, m * sizeof *pred);
     for (size_t i = 0; i < s->n; i++) {
-        double *column = var ? b.v + i * b.ld : b.v, dual = s->dual[i];
+        double *column = with_var ? b.v + i * b.ld : b.v, dual = s->dual[i];
         fill_column(s, &b, i, column);
 #pragma omp simd
         for (size_t t = 0; t < m; t++)
             pred[t] += dual * column[t];
     }
-    if (var)
+    if (with_var)
         whiten_rows(s, &b, 0);
 
     for (size_t t = 0; t < m; t++) {
         double g[SPAT_MAX_TERMS];
         outcomes[t] = spat_outcome_of(s->condition, drift_at(s, &places[t], g));
-        pred[t] += spat_dot(p, g, s->along);
-        if (!var)
+        spat_estimate *e = &estimates[t];
+        *e = (spat_estimate){
+            .var = NAN, .mean = spat_dot(p, g, s->along), .mean_var = spat_dot(p, g, g)};
+        e->pred = pred[t] + e->mean;
+        if (!with_var)
             continue;
-        for (size_t j = 0; j < p; j++)
-            g[j] -= b.uv[j * b.ld + t];
-        var[t] = own_variance(s, &b, &places[t], t) - b.squares[t] + spat_dot(p, g, g);
+        e->own = spat_target_variance(s->field, &places[t], b.support);
+        e->var = e->own - b.squares[t];
+        for (size_t k = 0; k < s->anchors.n; k++)
+            e->var -= 2 * b.a[k * b.ld + t] * b.b[k * b.ld + t];
+        for (size_t j = 0; j < p; j++) {
+            double unmet = g[j] - b.uv[j * b.ld + t];
+            e->var += unmet * unmet;
+            e->multiplier += unmet * g[j];
+        }
     }
 }
 
@@ -162,7 +180,7 @@ void spat_system_predict_many(const spat_system *s, const spat_place *places, si
     static const uint32_t columns[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
     const size_t run = sizeof columns / sizeof *columns, p = s->field->drift.nterms;
     const target_block b = carve(s->field, m, scratch);
-    place_nodes(s->field, &b, places);
+    place_targets(s, &b, places);
     memset(pred, 0, nsets * b.ld * sizeof *pred);
     memset(b.v, 0, spat_min(run, s->n) * b.ld * sizeof *b.v);
     for (size_t first = 0; first < s->n; first += run) {
@@ -181,68 +199,36 @@ void spat_system_predict_many(const spat_system *s, const spat_place *places, si
     }
 }
 
-/* With Q = L'^-1 (I - U U') L^-1, the residual is (Q z)[i] / Q[i][i], of variance 1 / Q[i][i]. */
+/* With Q = L'^-1 (I - U U') L^-1, the residual is (Q z)[i] / Q[i][i], of variance 1 / Q[i][i]. The
+ * datum moves the estimated drift by its leverage times that residual. */
 void spat_system_leave_out(const spat_system *s, size_t start, size_t m, double *scratch,
-                           double *residual, double *var, spat_outcome *outcomes)
+                           spat_estimate *estimates, spat_outcome *outcomes)
 {
-    const target_block b = carve(s->field, m, scratch);
+    const spat_field *field = s->field;
+    const target_block b = carve(field, m, scratch);
+    size_t p = field->drift.nterms;
     memset(b.v, 0, b.ld * (s->n - start) * sizeof *b.v);
     for (size_t t = 0; t < m; t++)
         b.v[t * b.ld + t] = 1;
     whiten_rows(s, &b, start);
     for (size_t t = 0; t < m; t++) {
-        double precision = b.squares[t];
-        for (size_t j = 0; j < s->field->drift.nterms; j++)
+        size_t row = s->rows[start + t];
+        const spat_place place = spat_datum_place(field, row);
+        double g[SPAT_MAX_TERMS], precision = b.squares[t], leverage = 0;
+        drift_at(s, &place, g);
+        for (size_t j = 0; j < p; j++) {
             precision -= b.uv[j * b.ld + t] * b.uv[j * b.ld + t];
-        outcomes[t] = spat_outcome_of(s->condition, precision > NEEDED_BY_DRIFT * b.squares[t]);
-        residual[t] = s->dual[start + t] / precision;
-        var[t] = 1 / precision;
+            leverage += g[j] * b.uv[j * b.ld + t];
+        }
+        outcomes[t] =
+            spat_outcome_of(s->condition, precision > SPAT_NEEDED_BY_DRIFT * b.squares[t]);
+        double residual = s->dual[start + t] / precision, own = field->support.variance;
+        estimates[t] =
+            (spat_estimate){.pred = field->value[row] - residual,
+                            .var = 1 / precision - (spat_datum_variance(field, row) - own),
+                            .own = own,
+                            .multiplier = leverage / precision,
+                            .mean = spat_dot(p, g, s->along) - leverage * residual,
+                            .mean_var = spat_dot(p, g, g) + leverage * leverage / precision};
     }
-}
-
-/* Taking column `skip` of Q from the weights zeroes that one and keeps the rest optimal. */
-static bool withdraw(const spat_system *s, size_t skip, double *q, double *weights, double *var)
-{
-    double unused[SPAT_MAX_TERMS] = {0};
-    memset(q, 0, s->n * sizeof *q);
-    q[skip] = 1;
-    spat_solve_lower(s->n, s->l, s->ld, q);
-    double whole = spat_dot(s->n, q, q);
-    spat_project_out(s->n, s->field->drift.nterms, s->u, q, unused);
-    spat_solve_upper(s->n, s->l, s->ld, q);
-    double amount = weights[skip] / q[skip];
-    *var += amount * weights[skip];
-    for (size_t i = 0; i < s->n; i++)
-        weights[i] -= amount * q[i];
-    weights[skip] = 0;
-    return q[skip] > NEEDED_BY_DRIFT * whole;
-}
-
-spat_outcome spat_system_weights(const spat_system *s, const spat_place *place, size_t skip,
-                                 double *scratch, double *weights, double *var, double *multiplier)
-{
-    const target_block b = carve(s->field, 1, scratch);
-    size_t n = s->n, p = s->field->drift.nterms;
-    double *c = b.v + b.ld, t[SPAT_MAX_TERMS];
-    place_nodes(s->field, &b, place);
-    for (size_t i = 0; i < n; i++) {
-        fill_column(s, &b, i, b.v);
-        weights[i] = c[i] = b.v[0];
-    }
-    spat_solve_lower(n, s->l, s->ld, weights);
-    bool estimable = drift_at(s, place, t);
-    for (size_t j = 0; j < p; j++)
-        t[j] -= spat_dot(n, s->u + j * n, weights);
-    double own = own_variance(s, &b, place, 0);
-    *var = own - spat_dot(n, weights, weights) + spat_dot(p, t, t);
-    for (size_t j = 0; j < p; j++)
-        cblas_daxpy((int)n, t[j], s->u + j * n, 1, weights, 1);
-    spat_solve_upper(n, s->l, s->ld, weights);
-    if (skip < n)
-        estimable &= withdraw(s, skip, c + n, weights, var);
-
-    *multiplier = *var - own + spat_dot(n, weights, c);
-    if (!s->field->cov.bounded) /* back from the anchored covariances */
-        *multiplier += spat_dot(n, weights, s->first) - b.first[0];
-    return spat_outcome_of(s->condition, estimable);
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "core/report.h"
 #include "geom/metric.h"
@@ -17,6 +18,17 @@ void spat_tally_add(spat_tally *tally, spat_outcome outcome, const spat_points *
         spat_append(text, sizeof *tally->first, "%s%.10g", d ? "," : "", targets->coord[d][i]);
 }
 
+void spat_tally_merge(spat_tally *tally, const spat_tally *later)
+{
+    for (spat_outcome o = 0; o < SPAT_NOUTCOMES; o++) {
+        if (!tally->counts[o])
+            memcpy(tally->first[o], later->first[o], sizeof *tally->first);
+        tally->counts[o] += later->counts[o];
+    }
+    if (!*tally->cause)
+        memcpy(tally->cause, later->cause, sizeof tally->cause);
+}
+
 void spat_explain_conditioning(const spat_field *field, const size_t *rows, size_t n, char *text,
                                size_t size)
 {
@@ -28,7 +40,8 @@ void spat_explain_conditioning(const spat_field *field, const size_t *rows, size
         for (size_t j = 0; j < i; j++) {
             spat_site_of(data, rows[j], b);
             double distance = spat_site_distance(data->sphere_radius, a, b);
-            if (distance < closest) {
+            if (distance < closest &&
+                !(field->variable && field->variable[rows[i]] != field->variable[rows[j]])) {
                 closest = distance;
                 pair[0] = spat_min(rows[i], rows[j]);
                 pair[1] = spat_max(rows[i], rows[j]);
@@ -36,10 +49,11 @@ void spat_explain_conditioning(const spat_field *field, const size_t *rows, size
         }
     }
     snprintf(text, size,
-             "the model is too smooth or too long in range, with too small a nugget, for sites "
+             "%sthe model is too smooth or too long in range, with too small a nugget, for sites "
              "this close (those of lines "
              "%zu and %zu are %.3g apart); add a nugget such as nug(%.1g), use a rougher model, or "
              "merge such sites",
+             field->variable ? "some of the variables determine another, or " : "",
              spat_points_line(data, pair[0]), spat_points_line(data, pair[1]), closest,
              1e-4 * spat_field_scale(field));
 }
@@ -54,6 +68,9 @@ spat_status spat_tally_report(const spat_tally *tally, bool is_part, const spat_
         [SPAT_TOO_FEW] = "there are too few neighbours; raise --radius or lower --nmin",
         [SPAT_NO_DRIFT] = "the neighbours are too few or too much in line to determine the trend; "
                           "take more of them, or a simpler trend",
+        [SPAT_NO_SPREAD] =
+            "no weights give the prediction the target's variance, as the data are out of range or "
+            "their mean is too uncertain; leave out --rule constrained there",
         [SPAT_SINGULAR] = "the kriging system is singular or too ill-conditioned to solve: "};
     const size_t *counts = tally->counts;
     size_t total = 0;

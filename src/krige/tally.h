@@ -11,6 +11,7 @@ typedef struct {
 } spat_tally;
 
 void spat_tally_add(spat_tally *tally, spat_outcome outcome, const spat_points *targets, size_t i);
+void spat_tally_merge(spat_tally *tally, const spat_tally *later);
 
 static inline size_t spat_tally_predicted(const spat_tally *tally)
 {

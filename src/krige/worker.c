@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "core/report.h"
-#include "geom/metric.h"
 #include "krige/kriger.h"
 
 double *spat_krige_scratch(const spat_kriger *k, spat_krige_worker *w, size_t n, size_t m)
@@ -18,32 +17,20 @@ double *spat_krige_scratch(const spat_kriger *k, spat_krige_worker *w, size_t n,
     return (void *)(room + -(uintptr_t)room % ALIGNMENT);
 }
 
-size_t spat_krige_neighbours(const spat_kriger *k, spat_krige_worker *w, const spat_place *place,
-                             size_t skip, const size_t **positions)
+size_t *spat_krige_rows(const spat_kriger *k, spat_krige_worker *w)
 {
-    if (!w->searcher && !(w->searcher = spat_searcher_new(&k->search, &w->pool))) {
+    if (!w->rows && !(w->rows = SPAT_RAW(&w->pool, k->most, size_t)))
         w->status = spat_no_memory(&w->error);
-        return 0;
-    }
-    double site[3];
-    spat_site_from(k->field.cov.sphere_radius, place->coords, site);
-    size_t n = spat_search_around(w->searcher, site, skip, positions);
-    if (n > SPAT_MAX_NEIGHBOURS)
-        w->status = spat_fail(&w->error, SPAT_EINVAL,
-                              "a target has more than %d neighbours; limit them with --nmax",
-                              SPAT_MAX_NEIGHBOURS);
-    return n < k->nmin || n > SPAT_MAX_NEIGHBOURS ? 0 : n;
+    return w->rows;
 }
 
 const spat_system *spat_krige_system_of(const spat_kriger *k, spat_krige_worker *w,
                                         const size_t *positions, size_t n)
 {
-    if (!w->rows && !(w->rows = SPAT_RAW(&w->pool, k->search.rule.nmax, size_t))) {
-        w->status = spat_no_memory(&w->error);
+    if (!spat_krige_rows(k, w))
         return NULL;
-    }
     for (size_t i = 0; i < n; i++)
-        w->rows[i] = k->search.tree.row[positions[i]];
+        w->rows[i] = k->row_at[positions[i]];
     if (w->system.n == n && memcmp(w->system.rows, w->rows, n * sizeof *w->rows) == 0)
         return &w->system;
 

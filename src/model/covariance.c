@@ -103,8 +103,10 @@ spat_domain spat_domain_of(const spat_points *pts)
 
 bool spat_covariance_in(spat_covariance *cov, const spat_model *model, spat_domain *domain)
 {
-    *cov = (spat_covariance){
-        .dim = domain->dim, .sphere_radius = domain->sphere_radius, .bounded = true};
+    *cov = (spat_covariance){.dim = domain->dim,
+                             .sphere_radius = domain->sphere_radius,
+                             .bounded = true,
+                             .order = spat_model_order(model)};
     double term_sill = 0;
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
         double psill = s->param[SPAT_PSILL];
@@ -134,4 +136,22 @@ spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
         st = spat_no_memory(err);
     *pool = domain.pool;
     return st;
+}
+
+double spat_covariance_scale(const spat_covariance *cov)
+{
+    double scale = cov->sill + cov->nugget + cov->error;
+    for (const spat_covariance_part *part = cov->parts; part < cov->parts + cov->nparts; part++)
+        scale += part->level == 0 ? fabs(part->sill) : 0;
+    return scale;
+}
+
+void spat_covariance_raise(spat_covariance *cov, int power)
+{
+    double total = cov->sill + cov->nugget;
+    for (spat_covariance_part *part = cov->parts; part < cov->parts + cov->nparts; part++)
+        part->sill /= part->is_factor ? 1 : total;
+    cov->power = power;
+    cov->sill = pow(cov->sill / total, power);
+    cov->nugget = 1 - cov->sill;
 }

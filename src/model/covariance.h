@@ -12,7 +12,14 @@
 spat_status spat_covariance_init(spat_covariance *cov, const spat_model *model,
                                  const spat_points *pts, spat_pool *pool, spat_error *err);
 
-/* The same for one model after another, as in a fit. It keeps the tables that were used last. */
+/* About the largest covariance among the points. */
+double spat_covariance_scale(const spat_covariance *cov);
+
+/* Makes a bounded covariance without error into a power of its correlation. */
+void spat_covariance_raise(spat_covariance *cov, int power);
+
+/* As spat_covariance_init(), for one model after another, as in a fit. It keeps the tables that
+ * were used last. */
 typedef struct {
     int dim;
     double sphere_radius, extent;

@@ -28,10 +28,10 @@ spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degre
     if (degree < 0 || degree > 2)
         return spat_fail(err, SPAT_EOPTION, "the trend's degree is %d; it must be 0, 1 or 2",
                          degree);
-    int dim = pts->dim, powers = (degree > 0 ? dim : 0) + (degree > 1 ? dim * (dim + 1) / 2 : 0);
-    *drift = (spat_drift){.nterms = 1 + (size_t)powers + pts->ncovariates,
+    *drift = (spat_drift){.nterms = spat_polynomial_terms(pts->dim, degree) + pts->ncovariates,
+                          .nvariables = 1,
                           .degree = degree,
-                          .dim = dim,
+                          .dim = pts->dim,
                           .ncovariates = pts->ncovariates,
                           .longitude_covariate = find_longitude(pts),
                           .meridian = NAN,
@@ -68,7 +68,8 @@ static double difference(const spat_drift *drift, bool is_longitude, double from
 
 spat_place spat_place_of(const spat_points *pts, size_t i)
 {
-    spat_place place = {{0}, pts->ncovariates ? pts->covariates + i * pts->ncovariates : NULL};
+    spat_place place = {.covariates =
+                            pts->ncovariates ? pts->covariates + i * pts->ncovariates : NULL};
     spat_point_coords(pts, i, place.coords);
     return place;
 }
@@ -76,8 +77,11 @@ spat_place spat_place_of(const spat_points *pts, size_t i)
 void spat_drift_terms(const spat_drift *drift, const spat_place *origin, const spat_place *place,
                       double *terms)
 {
-    if (drift->nterms == 0)
+    if (drift->nvariables > 1 || place->variable)
+        memset(terms, 0, drift->nterms * sizeof *terms);
+    if (drift->nterms == 0 || place->variable >= drift->nvariables)
         return;
+    terms += place->variable * spat_drift_own_terms(drift);
     *terms++ = 1;
     const double *linear = terms;
     for (int d = 0; drift->degree > 0 && d < drift->dim; d++)
@@ -93,14 +97,15 @@ void spat_drift_terms(const spat_drift *drift, const spat_place *origin, const s
 spat_status spat_drift_dependent(const spat_drift *drift, const spat_points *pts, size_t term,
                                  spat_error *err)
 {
-    size_t first_covariate = drift->nterms - drift->ncovariates;
+    size_t own = spat_drift_own_terms(drift), first_covariate = own - drift->ncovariates;
+    term %= own;
     const char *source = spat_points_source(pts);
-    if (pts->n < drift->nterms)
+    if (pts->n < own)
         return spat_fail(
             err, SPAT_ESINGULAR,
             "%s: the trend has %zu terms and there are only %zu data; lower --trend or "
             "drop covariates",
-            source, drift->nterms, pts->n);
+            source, own, pts->n);
     if (term >= first_covariate)
         return spat_fail(err, SPAT_ESINGULAR,
                          "%s: covariate %zu is constant, or a linear function of the trend and the "

@@ -9,7 +9,8 @@
 #define SPAT_MAX_TERMS (10 + SPAT_MAX_COVARIATES)
 
 typedef struct {
-    size_t nterms; /* 0: the mean is known */
+    size_t nterms;     /* 0: the mean is known */
+    size_t nvariables; /* above 1: each has its own terms, one variable after another */
     int degree, dim;
     size_t ncovariates;
     size_t longitude_covariate; /* the one that is the longitude itself, or ncovariates */
@@ -21,7 +22,20 @@ typedef struct {
 typedef struct {
     double coords[3];
     const double *covariates;
+    size_t variable;                    /* one that has no terms has a known mean */
+    const struct spat_support *support; /* of a target that has its own */
 } spat_place;
+
+static inline size_t spat_polynomial_terms(int dim, int degree)
+{
+    return (size_t)(1 + (degree > 0 ? dim : 0) + (degree > 1 ? dim * (dim + 1) / 2 : 0));
+}
+
+/* Of each variable. */
+static inline size_t spat_drift_own_terms(const spat_drift *drift)
+{
+    return spat_polynomial_terms(drift->dim, drift->degree) + drift->ncovariates;
+}
 
 spat_status spat_drift_init(spat_drift *drift, const spat_points *pts, int degree,
                             const spat_context *ctx, spat_error *err);

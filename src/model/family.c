@@ -295,7 +295,7 @@ const spat_family spat_families[] = {
     {"bes",  "whittle",        whittle, whittle_steepness,
         BOUNDED,   SPAT_FORM_TABLE,  {0}, in_3d, NEVER,  false, 0, 0},
     {"lin",  "linear",         linear, linear,
-        UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false, 0, 0},
+        UNBOUNDED, SPAT_FORM_LIN,    {0}, in_3d, ALWAYS, false, 0, 1},
     {"pow",  "power",          power, power_steepness,
         UNBOUNDED, SPAT_FORM_TABLE, {"exponent", 0, 2 - 0x1p-52, 0.01, 1.99}, in_3d, 1, false, 0, 0},
     {"tent", "triangular",     tent, tent_steepness,

@@ -37,7 +37,7 @@ typedef struct {
     /* Above 0, `semivariance` is minus a generalised covariance, which holds only for weights that
      * reproduce polynomials of this degree. */
     int order;
-    int power; /* of h, by which such a one scales but for a polynomial */
+    int power; /* of h in such a one, or in lin; else 0 */
 } spat_family;
 
 extern const spat_family spat_families[];

@@ -16,7 +16,7 @@ static double worth(const spat_structure *s, const spat_points *pts, bool near)
     double h = spat_diagonal(pts) / (bounded ? p[SPAT_RANGE] : 1);
     if (near)
         h /= pow((double)pts->n * p[SPAT_RATIO] * p[SPAT_RATIO2], 1.0 / pts->dim);
-    return p[SPAT_PSILL] * s->family->semivariance(h, p[SPAT_SHAPE]);
+    return p[SPAT_PSILL] * spat_family_growth(s->family, h, p[SPAT_SHAPE]);
 }
 
 static double find_frame(const spat_model *model, const spat_points *pts, bool near,

@@ -49,9 +49,10 @@ spat_status spat_model_add(spat_model *model, const spat_structure *structure, s
         return spat_fail(err, SPAT_EOPTION, "a model may have at most %d structures",
                          SPAT_MAX_STRUCTURES);
     for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++) {
-        spat_status st = spat_family_has(structure->family, p)
-                             ? check_param(structure, p, model->is_cross, err)
-                             : SPAT_OK;
+        spat_status st =
+            spat_family_has(structure->family, p)
+                ? check_param(structure, p, model->is_cross || structure->family->order, err)
+                : SPAT_OK;
         if (st != SPAT_OK)
             return st;
     }
@@ -122,6 +123,39 @@ static spat_status check_in_space(const spat_structure *s, int dim, spat_error *
     return SPAT_OK;
 }
 
+/* Its spectral density at frequency 1, up to a factor that all powers of h share. */
+static double density_of(const spat_structure *s, int dim)
+{
+    double half = s->family->power / 2.0;
+    if (!s->family->power || !spat_structure_is_isotropic(s))
+        return 0;
+    return s->param[SPAT_PSILL] * pow(4, half) * tgamma(half + dim / 2.0) *
+           (s->family->power % 2 ? 1 / fabs(tgamma(-half)) : tgamma(half + 1) / 2);
+}
+
+/* One coefficient may be negative if two powers on either side keep the spectrum positive: Cressie
+ * (1993), section 5.4, with the bound for the plane corrected. */
+static spat_status check_negative(const spat_model *model, const spat_structure *s, int dim,
+                                  spat_error *err)
+{
+    const spat_structure *first = model->structures, *end = first + model->n;
+    double own = -density_of(s, dim), most = 0;
+    size_t negatives = 0;
+    for (const spat_structure *a = first; a < end; a++) {
+        negatives += a->param[SPAT_PSILL] < 0;
+        for (const spat_structure *b = first; b < end; b++)
+            if (a->family->power < s->family->power &&
+                a->family->power + b->family->power == 2 * s->family->power)
+                most = fmax(most, 2 * sqrt(density_of(a, dim)) * sqrt(density_of(b, dim)));
+    }
+    double bound = negatives == 1 && own > 0 ? s->param[SPAT_PSILL] * most / own : 0;
+    if (s->param[SPAT_PSILL] >= bound * (1 + 1e-12))
+        return SPAT_OK;
+    return spat_fail(err, SPAT_EINVAL,
+                     "the slope of %s is %g, and beside the other terms it must be at least %g",
+                     s->family->name, s->param[SPAT_PSILL], bound + 0);
+}
+
 spat_status spat_model_check(const spat_model *model, int dim, double sphere_radius,
                              spat_error *err)
 {
@@ -132,6 +166,8 @@ spat_status spat_model_check(const spat_model *model, int dim, double sphere_rad
             if (s->free[p])
                 return spat_fail(err, SPAT_EOPTION, "the model is a template; fit it first");
         spat_status st = check_in_space(s, dim, err);
+        if (st == SPAT_OK && s->param[SPAT_PSILL] < 0)
+            st = check_negative(model, s, dim, err);
         if (st == SPAT_OK && sphere_radius > 0)
             st = check_on_sphere(s, sphere_radius, err);
         if (st != SPAT_OK)

@@ -57,11 +57,16 @@ spat_status spat_likelihood_init(spat_likelihood *l, const spat_points *data,
         return spat_fail(err, SPAT_EOPTION,
                          "lin and pow give only differences a distribution, so they have no full "
                          "likelihood; use --method reml");
+    int order = spat_model_order(template_model);
+    if (order && opts->vecchia)
+        return spat_fail(err, SPAT_EOPTION, "a generalised covariance does not go with --vecchia");
     if (!(l->derivatives = SPAT_RAW(&l->pool, SPAT_MAX_UNKNOWNS, spat_derivative)))
         return spat_no_memory(err);
     spat_status st = spat_merge_duplicates(data, spat_model_has_error(template_model),
                                            opts->duplicates, &l->ctx, &l->merged, err);
-    return st == SPAT_OK ? take_data(l, bounded, opts->trend, err) : st;
+    return st == SPAT_OK
+               ? take_data(l, bounded, order && opts->trend < order ? order : opts->trend, err)
+               : st;
 }
 
 void spat_likelihood_release(spat_likelihood *l)

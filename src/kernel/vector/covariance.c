@@ -196,12 +196,23 @@ static void add_nugget(const spat_covariance *cov, const lags *run, vec *out)
         out[j] = add_where(at_most(d2[j], splat(0)), out[j], splat(cov->nugget));
 }
 
+static void raise_to(int power, size_t n, vec *out)
+{
+    for (size_t j = 0; j < n; j++) {
+        vec base = out[j];
+        for (int k = 1; k < power; k++)
+            out[j] *= base;
+    }
+}
+
 static void evaluate(const spat_covariance *cov, bool nugget, const lags *run, vec *out)
 {
     if (cov->nparts == 1)
         evaluate_part(cov, cov->parts, run, out);
     else
         evaluate_sum(cov, run, out);
+    if (cov->power > 1)
+        raise_to(cov->power, run->n, out);
     if (nugget && cov->nugget > 0)
         add_nugget(cov, run, out);
 }

@@ -26,24 +26,68 @@ INLINE mask is_neighbour(const spat_systems *s, size_t i)
     return less(splat((double)i), *(const vec *)s->count);
 }
 
-static void fill(const spat_covariance *cov, const spat_systems *s, const batch *b)
+/* Adds weight times the covariances of a site with the first n neighbours. `member` says which
+ * variable it is. Products with those ones and zeros choose each lane's sill exactly. */
+static void add_coregion(const spat_systems *s, const batch *b, const vec site[3],
+                         const vec *member, bool nugget, double weight, size_t n, vec *out)
+{
+    const spat_coregion *c = s->coregion;
+    const size_t width = c->nvariables;
+    const vec *sites[3] = {(const vec *)s->sites[0], (const vec *)s->sites[1],
+                           (const vec *)s->sites[2]};
+    for (size_t term = 0; term < c->nterms; term++) {
+        vec sills[SPAT_MAX_COREGION];
+        for (size_t v = 0; v < width; v++) {
+            sills[v] = splat(0);
+            for (size_t w = 0; w < width; w++)
+                sills[v] = vfma(member[w], splat(weight * c->sills[term][v][w]), sills[v]);
+        }
+        KERNEL(covariance_vectors)(&c->terms[term], nugget, site, sites, n, b->scratch);
+        const vec *other = (const vec *)s->members;
+        for (size_t j = 0; j < n; j++, other += width) {
+            vec sill = vfma(other[1], sills[1], other[0] * sills[0]);
+            for (size_t v = 2; v < width; v++)
+                sill = vfma(other[v], sills[v], sill);
+            out[j] = vfma(sill, b->scratch[j], out[j]);
+        }
+    }
+}
+
+static void fill_data(const spat_covariance *cov, const spat_systems *s, const batch *b)
 {
     const vec *sites[3] = {(const vec *)s->sites[0], (const vec *)s->sites[1],
                            (const vec *)s->sites[2]};
-    KERNEL(covariance_triangle)(cov, s->shared_sites, sites, b->n, b->triangle);
+    if (!s->coregion)
+        KERNEL(covariance_triangle)(cov, s->shared_sites, sites, b->n, b->triangle);
+    for (size_t i = 1; s->coregion && i < b->n; i++)
+        add_coregion(s, b, (vec[]){sites[0][i], sites[1][i], sites[2][i]},
+                     (const vec *)s->members + i * s->coregion->nvariables, true, 1, i,
+                     memset(row_of(b, i), 0, i * sizeof(vec)));
     for (size_t i = 0; i < b->n; i++)
-        b->diagonal[i] = splat(cov->sill + cov->nugget + cov->error);
+        b->diagonal[i] = s->variances ? ((const vec *)s->variances)[i]
+                                      : splat(cov->sill + cov->nugget + cov->error);
+}
+
+static void fill_target(const spat_covariance *cov, const spat_systems *s, const batch *b)
+{
+    const vec *sites[3] = {(const vec *)s->sites[0], (const vec *)s->sites[1],
+                           (const vec *)s->sites[2]};
     memset(to_target(s), 0, b->n * sizeof(vec));
     for (size_t q = 0; q < s->nnodes; q++) {
         const vec node[3] = {((const vec *)s->nodes[0])[q], ((const vec *)s->nodes[1])[q],
                              ((const vec *)s->nodes[2])[q]};
+        if (s->coregion) {
+            add_coregion(s, b, node, (vec[SPAT_MAX_COREGION]){splat(1)}, !s->is_block,
+                         s->node_weights[q], b->n, to_target(s));
+            continue;
+        }
         KERNEL(covariance_vectors)(cov, !s->is_block, node, sites, b->n, b->scratch);
         for (size_t i = 0; i < b->n; i++)
             to_target(s)[i] += s->node_weights[q] * b->scratch[i];
     }
 }
 
-/* Turns minus gamma into the covariance of increments from the first site, as krige/system.h
+/* Turns minus gamma into the covariance of increments from the first site, as krige/anchors.h
  * explains, and returns the target's variance in those terms. */
 static vec anchor(const spat_systems *s, const batch *b, vec target_variance)
 {
@@ -109,6 +153,7 @@ static void add_drift(const spat_systems *s, const batch *b, vec *pred, vec *var
 {
     const vec zero = splat(0);
     vec *wanted = (vec *)s->target_drift, estimable = splat(1);
+    vec multiplier = zero, mean = zero, mean_var = zero;
     for (size_t j = 0; j < s->nterms; j++) {
         vec *column = drift(s) + j * b->n, before = dot(b->n, column, column);
         vec magnitude = vabs(wanted[j]);
@@ -130,9 +175,16 @@ static void add_drift(const spat_systems *s, const batch *b, vec *pred, vec *var
         wanted[j] *= scale;
 
         vec unmet = wanted[j] - dot(b->n, column, to_target(s));
-        *pred = vfma(unmet, dot(b->n, column, values(s)), *pred);
+        vec along = dot(b->n, column, values(s));
+        *pred = vfma(unmet, along, *pred);
         *var = vfma(unmet, unmet, *var);
+        multiplier = vfma(unmet, wanted[j], multiplier);
+        mean = vfma(wanted[j], along, mean);
+        mean_var = vfma(wanted[j], wanted[j], mean_var);
     }
+    *(vec *)s->multiplier = multiplier;
+    *(vec *)s->mean = mean;
+    *(vec *)s->mean_var = mean_var;
     *(vec *)s->estimable = estimable;
 }
 
@@ -141,7 +193,8 @@ void KERNEL(solve_systems)(const spat_covariance *cov, spat_systems *s)
     const size_t n = s->n;
     const batch b = batch_in(s->work, n);
 
-    fill(cov, s, &b);
+    fill_data(cov, s, &b);
+    fill_target(cov, s, &b);
     vec var = *(const vec *)s->target_variance;
     if (!cov->bounded)
         var = anchor(s, &b, var);
