@@ -2,7 +2,7 @@
 #ifndef SPATIAL_READ_H
 #define SPATIAL_READ_H
 
-#include "spatial/comodel.h"
+#include "spatial/cross_vgram.h"
 #include "spatial/process.h"
 #include "spatial/table.h"
 #include "spatial/variables.h"
@@ -83,9 +83,13 @@ spat_status spat_site_reader_next(spat_site_reader *reader, spat_points *sites, 
 int spat_site_reader_axis(const spat_site_reader *reader, size_t column);
 void spat_site_reader_free(spat_site_reader *reader);
 
-/* A table of np,dist,gamma, and perhaps azimuth and dip. */
+/* A table of np,dist,gamma, and perhaps azimuth and dip. Fails if it has several pairs. */
 spat_status spat_vgram_read(spat_table *table, const spat_context *ctx, spat_vgram *out,
                             spat_error *err);
+/* The same, which may also have the columns `pair` and `form`. The pairs come as they first appear;
+ * without that column there is one, labelled "". *out is zeroed after a failure. */
+spat_status spat_cross_vgram_read(spat_table *table, const spat_context *ctx, spat_cross_vgram *out,
+                                  spat_error *err);
 
 /* A model table: a row for each structure. */
 spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err);

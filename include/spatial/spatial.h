@@ -2,9 +2,12 @@
 #ifndef SPATIAL_SPATIAL_H
 #define SPATIAL_SPATIAL_H
 
+#include "spatial/cofit.h"
 #include "spatial/comodel.h"
 #include "spatial/context.h"
+#include "spatial/decluster.h"
 #include "spatial/error.h"
+#include "spatial/explore.h"
 #include "spatial/field.h"
 #include "spatial/grid.h"
 #include "spatial/krige.h"

@@ -3,6 +3,7 @@
 #define SPATIAL_VFIT_H
 
 #include "spatial/krige.h"
+#include "spatial/transform.h"
 #include "spatial/variogram.h"
 
 typedef enum {
@@ -17,11 +18,21 @@ typedef enum {
 typedef struct {
     spat_vfit_method method;
 
+    /* For the methods that take a variogram: it is of means over blocks with these sides, and the
+     * model is of points. There is a side for each dimension, and some may be 0. */
+    const double *block;
+    size_t nblock;
+    bool separate; /* see cofit.h */
+
     /* For the methods that take the data, whose covariates are part of the trend: */
     int trend;                  /* degree of a polynomial in the coordinates */
     size_t vecchia;             /* earlier neighbours of each datum; 0: exact */
     spat_duplicates duplicates; /* ml and reml */
     spat_vgram_opts classes;    /* gls */
+
+    /* The one that the values have been through. With log or Box-Cox, the likelihood has its
+     * Jacobian, and so is that of the values as they were. Only its kind and power are read. */
+    spat_transform transform;
 } spat_vfit_opts;
 
 typedef struct {
@@ -33,8 +44,9 @@ typedef struct {
 } spat_fit;
 
 /* Searches the whole range of each free parameter of the template, so it needs no starting values.
- * A NULL template gives the best of a nugget plus sph, exp, gau or mat. A parameter that ends on a
- * bound, or that the variogram cannot determine, gets a warning through ctx. opts may be NULL. */
+ * A NULL template gives the best of a nugget plus sph, exp, gau or mat; for blocks, err takes
+ * the nugget's place. A parameter that ends on a bound, or that the variogram cannot determine,
+ * gets a warning through ctx. opts may be NULL. */
 spat_status spat_vfit(const spat_vgram *vgram, const spat_model *template_model,
                       const spat_vfit_opts *opts, const spat_context *ctx, spat_fit *out,
                       spat_error *err);

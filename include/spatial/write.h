@@ -2,9 +2,9 @@
 #ifndef SPATIAL_WRITE_H
 #define SPATIAL_WRITE_H
 
+#include "spatial/cofit.h"
 #include "spatial/grid.h"
 #include "spatial/shard.h"
-#include "spatial/vfit.h"
 
 #define SPAT_EXACT_DIGITS 15 /* prints counts and grid nodes in full */
 
@@ -60,6 +60,7 @@ typedef struct spat_writer spat_writer;
 spat_status spat_writer_open(const spat_write_opts *opts, const spat_grid *grid,
                              const spat_context *ctx, spat_writer **out, spat_error *err);
 bool spat_writer_is_raster(const spat_writer *writer);
+int spat_writer_digits(const spat_writer *writer);
 /* Whether the nodes must come with the north row first. */
 bool spat_writer_north_first(const spat_writer *writer);
 
@@ -82,5 +83,13 @@ spat_status spat_writer_close(spat_writer *writer, spat_status status, spat_erro
 
 /* The model table of a fit. */
 spat_status spat_fit_write(spat_writer *writer, const spat_fit *fit, spat_error *err);
+/* The same with the column `pair`, unless the one model has no label. Where rounding to the
+ * writer's digits would leave a matrix of sills singular or invalid, its cross sills shrink until
+ * it is not.
+ */
+spat_status spat_cofit_write(spat_writer *writer, const spat_cofit *fit, spat_error *err);
+/* The classes, with the result of spat_cofit_values() as `fitted`. */
+spat_status spat_cofit_values_write(spat_writer *writer, const spat_cross_vgram *cross,
+                                    const double *values, spat_error *err);
 
 #endif

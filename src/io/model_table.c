@@ -1,4 +1,4 @@
-/* The model table: a row for each structure, whose name has a * before it if it is a factor. */
+/* Reads the model table: a row for each structure, whose name follows a * if it is a factor. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,9 +7,6 @@
 #include "core/report.h"
 #include "model/model.h"
 #include "spatial/read.h"
-#include "spatial/write.h"
-
-typedef double param_rows[SPAT_MAX_STRUCTURES][SPAT_NPARAMS];
 
 static spat_status add_row(const char *name, const double *params, spat_model *model,
                            spat_error *err)
@@ -131,51 +128,4 @@ spat_status spat_model_read(spat_table *table, spat_model **out, spat_error *err
                              spat_table_source(table));
     spat_comodel_free(all);
     return st;
-}
-
-enum { NAME_SIZE = 16 };
-
-static const char *name_at(const void *names, size_t row, size_t index)
-{
-    (void)index;
-    return (const char *)names + row * NAME_SIZE;
-}
-
-spat_status spat_fit_write(spat_writer *writer, const spat_fit *fit, spat_error *err)
-{
-    const spat_model *model = fit->model;
-    char names[SPAT_MAX_STRUCTURES][NAME_SIZE];
-    double scores[SPAT_MAX_STRUCTURES][2];
-    param_rows params;
-    bool is_3d = false;
-    for (size_t s = 0; s < model->n; s++) {
-        snprintf(names[s], NAME_SIZE, "%s%s", spat_model_is_factor(model, s) ? "*" : "",
-                 spat_model_family(model, s));
-        for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++)
-            params[s][p] = spat_model_param(model, s, p);
-        const double *own = model->structures[s].param;
-        is_3d |= own[SPAT_DIP] != 0 || own[SPAT_RAKE] != 0 || own[SPAT_RATIO2] != 1;
-        scores[s][0] = fit->has_likelihood ? fit->loglik : fit->criterion;
-        scores[s][1] = fit->aic;
-    }
-    spat_column columns[2 * SPAT_NPARAMS + 3] = {
-        {.name = "model", .text = name_at, .owner = names}};
-    size_t n = 1;
-    for (spat_param p = SPAT_PSILL; p <= (is_3d ? SPAT_RATIO2 : SPAT_RATIO); p++)
-        columns[n++] = (spat_column){
-            .name = spat_param_name(p), .number = (double *)params + p, .stride = sizeof *params};
-    static const char *const se_names[SPAT_NPARAMS] = {"psill_se",   "range_se", "shape_se",
-                                                       "azimuth_se", "ratio_se", "dip_se",
-                                                       "rake_se",    "ratio2_se"};
-    for (spat_param p = SPAT_PSILL; fit->has_likelihood && p <= (is_3d ? SPAT_RATIO2 : SPAT_RATIO);
-         p++)
-        columns[n++] = (spat_column){
-            .name = se_names[p], .number = (const double *)fit->se + p, .stride = sizeof *fit->se};
-    columns[n++] = (spat_column){.name = fit->has_likelihood ? "loglik" : "criterion",
-                                 .number = (double *)scores,
-                                 .stride = sizeof *scores};
-    if (fit->has_likelihood)
-        columns[n++] =
-            (spat_column){.name = "aic", .number = (double *)scores + 1, .stride = sizeof *scores};
-    return spat_writer_rows(writer, columns, n, model->n, err);
 }

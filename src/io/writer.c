@@ -90,6 +90,11 @@ bool spat_writer_is_raster(const spat_writer *w)
     return w->opts.format == SPAT_FORMAT_ASC || w->opts.format == SPAT_FORMAT_GSLIB;
 }
 
+int spat_writer_digits(const spat_writer *w)
+{
+    return w->opts.digits;
+}
+
 bool spat_writer_north_first(const spat_writer *w)
 {
     return w->opts.format == SPAT_FORMAT_ASC && !w->opts.job;

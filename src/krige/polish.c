@@ -130,6 +130,12 @@ static spat_status polish_values(spat_polish *polish, const spat_points *pts,
                                  const spat_polish_opts *opts, const spat_context *ctx,
                                  spat_error *err)
 {
+    size_t effects = spat_polish_freedom(polish);
+    if (effects == pts->n || (pts->n > 30 && 2 * effects > pts->n))
+        spat_note(ctx, SPAT_WARNING,
+                  "%s: the effects are %zu and the data only %zu, so most residuals are zero; give "
+                  "--snap a coarser grid",
+                  spat_points_source(pts), effects, pts->n);
     spat_pool scratch = {0};
     void *room = SPAT_RAW(&scratch, pts->n, spat_weighted);
     sweeper s = {polish, pts->weight, pts->n, spat_ceil_div(pts->n, DATA_PER_TASK),

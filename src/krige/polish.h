@@ -24,6 +24,9 @@ struct spat_polish {
 spat_status spat_polish_tabulate(spat_polish *polish, const spat_points *pts, spat_grid snap,
                                  const spat_context *ctx, spat_error *err);
 
+/* The number of effects that are free to differ. */
+size_t spat_polish_freedom(const spat_polish *polish);
+
 /* The surface at one place. */
 double spat_polish_at(const spat_polish *polish, const double coords[3]);
 

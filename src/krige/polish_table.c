@@ -41,22 +41,22 @@ static void find_levels(spat_polish_axis *axis, const double *coords, size_t n, 
         labels[i] = spat_count_below(levels, axis->nlevels, nextafter(coords[i], INFINITY)) - 1;
 }
 
-static spat_status check_filling(const spat_polish *polish, const spat_points *pts,
-                                 const spat_context *ctx, spat_error *err)
+size_t spat_polish_freedom(const spat_polish *polish)
 {
     size_t effects = 1;
-    for (int d = 0; d < pts->dim; d++)
+    for (int d = 0; d < polish->dim; d++)
         effects += polish->axes[d].nlevels - 1;
+    return effects;
+}
+
+static spat_status check_filling(const spat_polish *polish, const spat_points *pts, spat_error *err)
+{
+    size_t effects = spat_polish_freedom(polish);
     if (effects > pts->n)
         return spat_fail(err, SPAT_EINVAL,
                          "%s: the %zu data would need %zu effects, so they are not on a grid; give "
                          "--snap a grid with about one datum to a node",
                          spat_points_source(pts), pts->n, effects);
-    if (effects == pts->n || (pts->n > 30 && 2 * effects > pts->n))
-        spat_note(ctx, SPAT_WARNING,
-                  "%s: the effects are %zu and the data only %zu, so most residuals are zero; give "
-                  "--snap a coarser grid",
-                  spat_points_source(pts), effects, pts->n);
     return SPAT_OK;
 }
 
@@ -92,8 +92,7 @@ spat_status spat_polish_tabulate(spat_polish *polish, const spat_points *pts, sp
         if (!pool->failed)
             spat_order_by_label(labels, n, axis->nlevels, axis->starts, axis->rows);
     }
-    st =
-        scratch.failed || pool->failed ? spat_no_memory(err) : check_filling(polish, pts, ctx, err);
+    st = scratch.failed || pool->failed ? spat_no_memory(err) : check_filling(polish, pts, err);
     spat_pool_release(&scratch);
     if (st == SPAT_OK && outside)
         spat_note(ctx, SPAT_WARNING,

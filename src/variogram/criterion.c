@@ -8,7 +8,7 @@
 
 #define FEWEST_PAIRS 10 /* to a class, on average, for wls to be trusted */
 
-static spat_status check_lags(spat_criterion *c, const spat_vgram *vgram, spat_error *err)
+spat_status spat_classes_check(const spat_vgram *vgram, spat_unknowns *unknowns, spat_error *err)
 {
     for (const spat_lag *lag = vgram->lags; lag < vgram->lags + vgram->n; lag++) {
         if (!(lag->np > 0 && lag->np < 1e30 && lag->dist >= 0 && lag->dist < 1e105 &&
@@ -16,13 +16,19 @@ static spat_status check_lags(spat_criterion *c, const spat_vgram *vgram, spat_e
             return spat_fail(err, SPAT_EINVAL,
                              "the class np=%g, dist=%g, gamma=%g is not from a sample variogram",
                              lag->np, lag->dist, lag->gamma);
-        c->gamma_scale = fmax(c->gamma_scale, lag->gamma);
-        c->unknowns.longest = fmax(c->unknowns.longest, lag->dist);
+        unknowns->longest = fmax(unknowns->longest, lag->dist);
         if (lag->dist > 0)
-            c->unknowns.shortest = fmin(c->unknowns.shortest, lag->dist);
+            unknowns->shortest = fmin(unknowns->shortest, lag->dist);
     }
-    if (!(c->unknowns.longest > 0))
+    if (!(unknowns->longest > 0))
         return spat_fail(err, SPAT_EINVAL, "the variogram has no class beyond distance 0");
+    return SPAT_OK;
+}
+
+static spat_status find_scale(spat_criterion *c, const spat_vgram *vgram, spat_error *err)
+{
+    for (size_t i = 0; i < vgram->n; i++)
+        c->gamma_scale = fmax(c->gamma_scale, vgram->lags[i].gamma);
     if (!(c->gamma_scale > 0))
         return spat_fail(err, SPAT_EINVAL,
                          "the variogram is nowhere above zero, as for constant data; there is "
@@ -40,11 +46,58 @@ void spat_class_lag(const spat_vgram *vgram, size_t i, double lag[3])
         lag[d] = own->dist * axes[0][d];
 }
 
-spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat_vfit_method method,
-                                const spat_context *ctx, spat_pool *pool, spat_error *err)
+spat_status spat_class_lags(const spat_vgram *vgram, const spat_vfit_opts *opts, spat_pool *pool,
+                            spat_lag_set *out, spat_error *err)
 {
+    *out = (spat_lag_set){vgram->n, spat_pool_raw(pool, vgram->n, sizeof *out->vectors),
+                          vgram->has_azimuth, opts->block, opts->nblock};
+    if (pool->failed)
+        return spat_no_memory(err);
+    size_t dim = vgram->has_azimuth ? 2 : 1;
+    for (size_t i = 0; i < vgram->n; i++) {
+        spat_class_lag(vgram, i, out->vectors[i]);
+        dim = out->vectors[i][2] != 0 ? 3 : dim;
+    }
+    out->has_directions = dim > 1;
+    if (opts->nblock && opts->nblock < dim)
+        return spat_fail(err, SPAT_EOPTION,
+                         "the variogram's directions are in %zu-D, so --block needs as many sides",
+                         dim);
+    return SPAT_OK;
+}
+
+spat_status spat_template_check(const spat_model *model, const spat_lag_set *lags, spat_error *err)
+{
+    for (const spat_structure *s = model->structures; s < model->structures + model->n; s++) {
+        if (s->family->order)
+            return spat_fail(err, SPAT_EOPTION,
+                             "%s is a generalised covariance, and has no variogram; fit it to the "
+                             "data with --method reml",
+                             s->family->name);
+        if (spat_structure_turns(s) && !lags->has_directions)
+            return spat_fail(err, SPAT_EINVAL,
+                             "%s is anisotropic, and the variogram has no directions; make it with "
+                             "vgram --azimuth 0,45,90,135",
+                             s->family->name);
+        if (lags->nblock && s->family->kind == SPAT_KIND_NUGGET && s->free[SPAT_PSILL])
+            return spat_fail(err, SPAT_EOPTION,
+                             "nug averages out over a --block, so its sill cannot be fitted; err "
+                             "is the noise in the blocks' values");
+    }
+    return SPAT_OK;
+}
+
+spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram,
+                                const spat_vfit_opts *opts, const spat_context *ctx,
+                                spat_pool *pool, spat_error *err)
+{
+    spat_vfit_method method = opts->method;
     *c = (spat_criterion){.method = method, .unknowns.shortest = INFINITY};
-    spat_status st = check_lags(c, vgram, err);
+    spat_status st = spat_classes_check(vgram, &c->unknowns, err);
+    if (st == SPAT_OK)
+        st = find_scale(c, vgram, err);
+    if (st == SPAT_OK)
+        st = spat_class_lags(vgram, opts, pool, &c->lags, err);
     if (st != SPAT_OK)
         return st;
     spat_fit_class *classes = SPAT_RAW(pool, vgram->n, spat_fit_class);
@@ -58,8 +111,9 @@ spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat
                         : method == SPAT_VFIT_NH2 ? sqrt(lag->np) * c->unknowns.longest / lag->dist
                                                   : 1;
         classes[c->nclasses] = (spat_fit_class){.gamma = lag->gamma, .weight = weight};
-        spat_class_lag(vgram, (size_t)(lag - vgram->lags), classes[c->nclasses++].lag);
+        spat_class_lag(vgram, (size_t)(lag - vgram->lags), c->lags.vectors[c->nclasses++]);
     }
+    c->lags.n = c->nclasses;
     if (c->nclasses < vgram->n)
         spat_note(ctx, SPAT_WARNING,
                   "left out %zu at distance 0, where the weight N/h^2 is infinite",
@@ -84,8 +138,9 @@ spat_status spat_criterion_init(spat_criterion *c, const spat_vgram *vgram, spat
 spat_status spat_criterion_use(spat_criterion *c, const spat_model *template_model, spat_pool *pool,
                                spat_error *err)
 {
-    c->tabulated = (spat_model){0};
-    spat_status st = spat_unknowns_list(&c->unknowns, template_model, err);
+    spat_status st = spat_template_check(template_model, &c->lags, err);
+    if (st == SPAT_OK)
+        st = spat_unknowns_list(&c->unknowns, template_model, err);
     if (st != SPAT_OK)
         return st;
     if (c->unknowns.n > c->nclasses)
@@ -93,28 +148,8 @@ spat_status spat_criterion_use(spat_criterion *c, const spat_model *template_mod
                          "the model has %zu free parameters and the variogram only %zu class%s; "
                          "use more lags, or hold parameters fixed",
                          c->unknowns.n, c->nclasses, c->nclasses == 1 ? "" : "es");
-    c->unit_gammas = SPAT_RAW(pool, c->nclasses * c->unknowns.model.n, double);
     c->work = SPAT_RAW(pool, c->nclasses * (2 * c->unknowns.n + 2), double);
-    return pool->failed ? spat_no_memory(err) : SPAT_OK;
-}
-
-/* Computes again only the structures whose shape has changed; most steps move only sills. */
-static void tabulate(spat_criterion *c)
-{
-    for (size_t s = 0; s < c->unknowns.model.n; s++) {
-        const spat_structure *now = &c->unknowns.model.structures[s];
-        spat_structure *before = &c->tabulated.structures[s];
-        bool same = before->family != NULL;
-        for (spat_param p = SPAT_RANGE; p < SPAT_NPARAMS; p++)
-            same &= !now->free[p] || now->param[p] == before->param[p];
-        if (same)
-            continue;
-        *before = *now;
-        double map[3][3];
-        spat_structure_map(now, map);
-        for (size_t i = 0; i < c->nclasses; i++)
-            c->unit_gammas[s * c->nclasses + i] = spat_structure_gamma(now, map, c->classes[i].lag);
-    }
+    return spat_curves_init(&c->curves, &c->lags, template_model, pool, err);
 }
 
 static void set_sills(spat_criterion *c, const double *x)
@@ -131,7 +166,7 @@ static void set_sills(spat_criterion *c, const double *x)
 void spat_criterion_set(spat_criterion *c, const double *x)
 {
     spat_unknowns_set_shapes(&c->unknowns, x);
-    tabulate(c);
+    spat_curves_update(&c->curves, &c->unknowns.model);
     set_sills(c, x);
 }
 
@@ -139,7 +174,7 @@ static void fill_residuals(const spat_criterion *c, double *r)
 {
     for (size_t i = 0; i < c->nclasses; i++) {
         const spat_fit_class *class = &c->classes[i];
-        double model = spat_model_combine(&c->unknowns.model, c->unit_gammas + i, c->nclasses);
+        double model = spat_curves_gamma(&c->curves, &c->unknowns.model, i);
         r[i] = class->weight * (class->gamma - model) /
                (c->method == SPAT_VFIT_WLS ? model
                 : c->whitener              ? 1
@@ -161,25 +196,8 @@ static void residuals_of_sills(void *user, const double *x, double *r)
     fill_residuals(user, r);
 }
 
-spat_least_squares spat_criterion_problem(spat_criterion *c)
-{
-    return (spat_least_squares){
-        c->unknowns.n, c->nclasses, c->unknowns.lower, c->unknowns.upper, residuals_of_all, c,
-        c->work};
-}
-
-spat_least_squares spat_criterion_sills(spat_criterion *c)
-{
-    return (spat_least_squares){c->unknowns.nsills,
-                                c->nclasses,
-                                c->unknowns.lower,
-                                c->unknowns.upper,
-                                residuals_of_sills,
-                                c,
-                                c->work};
-}
-
-void spat_criterion_guess_sills(spat_criterion *c, double *x)
+/* Gives the free sills equal shares of the variogram's mean level, at the shapes in x. */
+static void guess_sills(spat_criterion *c, double *x)
 {
     for (size_t j = 0; j < c->unknowns.nsills; j++)
         x[j] = 1;
@@ -187,8 +205,31 @@ void spat_criterion_guess_sills(spat_criterion *c, double *x)
     double estimates = 0, models = 0;
     for (size_t i = 0; i < c->nclasses; i++) {
         estimates += fabs(c->classes[i].gamma);
-        models += spat_model_combine(&c->unknowns.model, c->unit_gammas + i, c->nclasses);
+        models += spat_curves_gamma(&c->curves, &c->unknowns.model, i);
     }
     for (size_t j = 0; j < c->unknowns.nsills; j++)
         x[j] = estimates / models;
+}
+
+static double settle_sills(void *user, double *x)
+{
+    spat_criterion *c = user;
+    const spat_unknowns *u = &c->unknowns;
+    guess_sills(c, x);
+    return spat_minimise(&(spat_least_squares){u->nsills, c->nclasses, u->lower, u->upper,
+                                               residuals_of_sills, c, c->work},
+                         1e-3, x);
+}
+
+spat_fit_problem spat_criterion_problem(spat_criterion *c)
+{
+    spat_unknowns *u = &c->unknowns;
+    double weights2 = 0;
+    for (size_t i = 0; i < c->nclasses; i++)
+        weights2 += c->classes[i].weight * c->classes[i].weight;
+    return (spat_fit_problem){
+        .unknowns = u,
+        .squares = {u->n, c->nclasses, u->lower, u->upper, residuals_of_all, c, c->work},
+        .settle = settle_sills,
+        .height = sqrt(weights2)};
 }

@@ -113,17 +113,36 @@ static spat_status maximise(fitting *f, const spat_points *data, const spat_mode
                          : st;
 }
 
+/* The restricted likelihood is of n - p contrasts. Giving it that share of the Jacobian keeps the
+ * comparison of powers free of the data's unit. */
+static double log_jacobian(const spat_likelihood *l, const spat_transform *transform)
+{
+    if (transform->kind != SPAT_TRANSFORM_LOG && transform->kind != SPAT_TRANSFORM_BOXCOX)
+        return 0;
+    const spat_points *data = l->field.data;
+    double power = transform->kind == SPAT_TRANSFORM_LOG ? 0 : transform->power, logs = 0;
+    for (size_t i = 0; power != 1 && i < data->n; i++)
+        logs += log(spat_transform_back(transform, data->value[i]));
+    size_t freedom = data->n - (l->restricted ? l->field.drift.nterms : 0);
+    return (power - 1) * logs * (double)freedom / (double)data->n;
+}
+
 spat_status spat_vfit_data(const spat_points *data, const spat_model *template_model,
                            const spat_vfit_opts *opts, const spat_context *ctx, spat_fit *out,
                            spat_error *err)
 {
     *out = (spat_fit){.criterion = NAN};
+    if (opts->nblock)
+        return spat_fail(err, SPAT_EOPTION, "--block does not go with --method gls, ml or reml");
     if (opts->method == SPAT_VFIT_GLS)
         return spat_vfit_gls(data, template_model, opts, ctx, out, err);
     fitting f = {0};
     spat_status st = maximise(&f, data, template_model, opts, NULL, ctx, err);
     if (st == SPAT_OK)
         st = spat_likelihood_report(&f.likelihood, &f.best, out, err);
+    double jacobian = st == SPAT_OK ? log_jacobian(&f.likelihood, &opts->transform) : 0;
+    out->loglik += jacobian;
+    out->aic -= 2 * jacobian;
     release(&f);
     return st;
 }
@@ -139,6 +158,9 @@ spat_status spat_vfit_profile(const spat_points *data, const spat_model *templat
         st = spat_likelihood_profile(&f.likelihood, &f.best, profile, out, err);
     if (st != SPAT_OK)
         spat_profile_free(out);
+    double jacobian = st == SPAT_OK ? log_jacobian(&f.likelihood, &opts->transform) : 0;
+    for (size_t i = 0; i < out->n; i++)
+        out->loglik[i] += jacobian;
     release(&f);
     return st;
 }

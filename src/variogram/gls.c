@@ -54,14 +54,14 @@ static spat_status iterate(const spat_sampling *s, const spat_model *template_mo
                            double *matrices, const spat_context *ctx, spat_fit *fit,
                            spat_error *err)
 {
+    const spat_vfit_opts gls = {.method = SPAT_VFIT_GLS};
     const double tolerance = s->vecchia ? 1e-3 : 1e-6;
     double moved = INFINITY;
     spat_status st = SPAT_OK;
     for (int round = 0; st == SPAT_OK && moved > tolerance && round < MOST_ROUNDS; round++) {
         spat_fit next = {0};
         if ((st = weigh(s, fit->model, round < 10 ? 1 : 0.5, matrices, err)) == SPAT_OK)
-            st = spat_vfit_whitened(s->vgram, template_model, SPAT_VFIT_GLS, matrices, &s->ctx,
-                                    &next, err);
+            st = spat_vfit_whitened(s->vgram, template_model, &gls, matrices, &s->ctx, &next, err);
         if (st == SPAT_OK)
             moved = change(s->vgram, fit->model, next.model);
         spat_note(ctx, SPAT_DETAIL, "round %d moved the model by %.2g", round + 1, moved);
@@ -75,7 +75,7 @@ static spat_status iterate(const spat_sampling *s, const spat_model *template_mo
                   "after %d rounds the model still moves by %.2g of itself; try --method reml",
                   MOST_ROUNDS, moved);
     spat_model_free(fit->model); /* once more, to give its warnings */
-    return spat_vfit_whitened(s->vgram, template_model, SPAT_VFIT_GLS, matrices, ctx, fit, err);
+    return spat_vfit_whitened(s->vgram, template_model, &gls, matrices, ctx, fit, err);
 }
 
 spat_status spat_vfit_gls(const spat_points *data, const spat_model *template_model,
