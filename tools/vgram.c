@@ -1,8 +1,10 @@
 /* vgram: the sample variogram. */
 #include "cli/classes.h"
+#include "cli/recoding.h"
 
 typedef struct {
     cli_classes classes;
+    cli_recoding recoding;
     const char *covariates, *by;
     bool cloud, map;
 } arguments;
@@ -10,14 +12,29 @@ typedef struct {
 #define AT(field) offsetof(arguments, field)
 
 /* clang-format off */
+static const cli_option value_options[] = {
+    {"transform", 0, CLI_TEXT, AT(recoding.transform), "log|boxcox:L|normal",
+     "use logarithms, Box-Cox powers or normal scores"},
+    {"exceed", 0, CLI_REALS, AT(recoding.levels), "LIST", "use the indicators of exceeding these levels, and the rank"},
+    {"weights", 0, CLI_TEXT, AT(recoding.weights), "COL", "declustering weights, for normal scores and ranks"},
+    {"trend", 0, CLI_CHOICE, AT(classes.opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
+    {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "use residuals from these columns"},
+    {0}};
+
+static const cli_option group_options[] = {
+    {"by", 0, CLI_TEXT, AT(by), "COLS", "pool the pairs that lie within one group"},
+    {0}};
+
 static const cli_option estimate_options[] = {
     {"estimator", 0, CLI_CHOICE, AT(classes.opts.estimator), "classical|robust|median|slope",
      "robust is that of Cressie and Hawkins [classical]"},
-    {"trend", 0, CLI_CHOICE, AT(classes.opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
-    {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "use residuals from these columns"},
-    {"by", 0, CLI_TEXT, AT(by), "COLS", "pool the pairs that lie within one group"},
+    {"cross", 0, CLI_CHOICE, AT(classes.opts.cross), "increments|pseudo",
+     "the cross-variogram of -z A,B; pseudo needs no common site [increments]"},
     {"covariogram", 0, CLI_FLAG, AT(classes.opts.covariogram), NULL, "put the covariance in gamma, and add correlation"},
-    {"centre", 0, CLI_CHOICE, AT(classes.opts.centre), "mean|median", "what the covariogram is taken about [mean]"},
+    {"centre", 0, CLI_CHOICE, AT(classes.opts.centre), "mean|median", "of the covariogram or the pseudo form [mean]"},
+    {0}};
+
+static const cli_option check_options[] = {
     {"cloud", 0, CLI_FLAG, AT(cloud), NULL, "a row for each pair"},
     {"boxes", 0, CLI_FLAG, AT(classes.opts.boxes), NULL, "add the five-number summary of each class's cloud"},
     {"map", 0, CLI_FLAG, AT(map), NULL, "a row for each cell of a grid of lag vectors"},
@@ -27,7 +44,8 @@ static const cli_option estimate_options[] = {
 static const cli_tool tool = {
     .name = "vgram",
     .purpose = "Write the sample semivariogram (gamma, not 2 gamma) of a table of measurements,\n"
-               "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n",
+               "as np,dist,gamma. Classes are (lower, upper], and empty ones are left out.\n"
+               "With -z A,B a column pair tells A, B and their cross-variogram A:B apart.\n",
     .example = "vgram --estimator robust --azimuth 0,90 data/coalash.csv",
     .reads_points = true,
     .has_shards = true,
@@ -89,19 +107,58 @@ static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
     return st;
 }
 
+static spat_status compute_several(cli *c, const arguments *a, const spat_variables *variables)
+{
+    for (const cli_option *check = check_options; check->name; check++)
+        if (cli_given(c, check->name))
+            return cli_usage_error(c, "--%s takes one variable, so it does not go with %s",
+                                   check->name,
+                                   a->recoding.levels.n ? "--exceed" : "a list in --value");
+    spat_status st = cli_open_output(c, NULL);
+    if (st != SPAT_OK)
+        return st;
+    if (c->job.shard.count)
+        return spat_cross_vgram_write_shard(c->writer, variables, &a->classes.opts, &c->ctx,
+                                            &c->err);
+    spat_cross_vgram cross;
+    st = spat_cross_vgram_compute(variables, &a->classes.opts, &c->ctx, &cross, &c->err);
+    if (st == SPAT_OK)
+        st = spat_cross_vgram_write(c->writer, &cross, &c->err);
+    spat_cross_vgram_free(&cross);
+    return st;
+}
+
+static spat_status settle(cli *c, arguments *a)
+{
+    static const char *const exclusive[] = {"cloud map boxes", "covariogram cross",
+                                            "exceed transform"};
+    cli_classes_settle(c, &a->classes);
+    c->columns.several = true;
+    c->columns.covariates = a->covariates;
+    c->columns.groups = a->by;
+    spat_status st = cli_recoding_settle(c, &a->recoding);
+    for (size_t i = 0; st == SPAT_OK && i < sizeof exclusive / sizeof *exclusive; i++)
+        st = cli_at_most_one(c, exclusive[i]);
+    return st;
+}
+
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
-    cli_classes_settle(c, &a->classes);
-    c->columns.covariates = a->covariates;
-    c->columns.groups = a->by;
-
     spat_dataset *data = NULL;
-    spat_status st = cli_at_most_one(c, "cloud map boxes");
+    spat_recoded recoded = {0};
+    const spat_variables *variables = &recoded.variables;
+    spat_status st = settle(c, a);
     if (st == SPAT_OK)
         st = cli_read_dataset(c, c->path, NULL, &data);
     if (st == SPAT_OK)
-        st = compute(c, a, spat_dataset_points(data));
+        st = spat_variables_recode(spat_dataset_variables(data), &a->recoding.opts, &recoded,
+                                   &c->err);
+    if (st == SPAT_OK && variables->n == 1 && cli_given(c, "cross"))
+        st = cli_usage_error(c, "--cross needs a list of columns in --value, or --exceed");
+    if (st == SPAT_OK)
+        st = variables->n > 1 ? compute_several(c, a, variables) : compute(c, a, variables->of);
+    spat_recoded_free(&recoded);
     spat_dataset_free(data);
     return st;
 }
@@ -113,7 +170,11 @@ int main(int argc, char **argv)
     const cli_group groups[] = {
         {"Distance classes", cli_class_options, &a.classes},
         {"Directions (all together by default)", cli_direction_options, &a.classes},
+        {"Groups and time", group_options, &a},
+        {NULL, cli_time_options, &a.recoding},
+        {"The values", value_options, &a},
         {"What is estimated", estimate_options, &a},
+        {"Exploring one variable", check_options, &a},
         {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

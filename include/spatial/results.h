@@ -3,6 +3,7 @@
 #ifndef SPATIAL_RESULTS_H
 #define SPATIAL_RESULTS_H
 
+#include "spatial/cross_vgram.h"
 #include "spatial/pattern.h"
 #include "spatial/write.h"
 #include "spatial/xval.h"
@@ -12,6 +13,13 @@ spat_status spat_vgram_write(spat_writer *writer, const spat_vgram *vgram, spat_
 spat_status spat_vgram_write_shard(spat_writer *writer, const spat_points *pts,
                                    const spat_vgram_opts *opts, bool as_map,
                                    const spat_context *ctx, spat_error *err);
+
+/* The same columns and then `pair`; and for the pseudo form `form`, which is pseudo or direct. */
+spat_status spat_cross_vgram_write(spat_writer *writer, const spat_cross_vgram *cross,
+                                   spat_error *err);
+spat_status spat_cross_vgram_write_shard(spat_writer *writer, const spat_variables *variables,
+                                         const spat_vgram_opts *opts, const spat_context *ctx,
+                                         spat_error *err);
 
 /* The curve, or its tests if it has them, after at most SPAT_MAX_LEADING constant columns. */
 #define SPAT_MAX_LEADING 8

@@ -4,6 +4,7 @@
 
 #include "spatial/comodel.h"
 #include "spatial/context.h"
+#include "spatial/cross_vgram.h"
 #include "spatial/error.h"
 #include "spatial/field.h"
 #include "spatial/grid.h"

@@ -18,6 +18,11 @@ typedef enum {
 
 typedef enum { SPAT_CENTRE_MEAN, SPAT_CENTRE_MEDIAN } spat_centre;
 
+typedef enum {
+    SPAT_CROSS_INCREMENTS, /* eq. 2.3.20 */
+    SPAT_CROSS_PSEUDO      /* eq. 2.3.19, of centred variables */
+} spat_cross_form;
+
 /* Classes are (lower, upper], with distance 0 in the first. If the points have groups, only pairs
  * within a group count. If they have covariates, or trend > 0, least-squares residuals are used. */
 typedef struct {
@@ -37,7 +42,8 @@ typedef struct {
     int trend;        /* degree of a polynomial in the coordinates: 0, 1 or 2 */
     bool covariogram; /* eq. 2.4.4 in place of gamma */
     spat_centre centre;
-    bool boxes; /* also summarise each class's cloud */
+    bool boxes;            /* also summarise each class's cloud */
+    spat_cross_form cross; /* for several variables */
 } spat_vgram_opts;
 
 typedef struct {

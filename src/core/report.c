@@ -27,6 +27,12 @@ void spat_error_prefix(spat_error *err, const char *format, ...)
     spat_append(err->msg, sizeof err->msg, ": %s", before.msg);
 }
 
+void spat_error_suffix(spat_error *err, const char *name)
+{
+    if (err)
+        spat_append(err->msg, sizeof err->msg, " (for %s)", name);
+}
+
 void spat_note(const spat_context *ctx, spat_level level, const char *format, ...)
 {
     if (!ctx || !ctx->note)

@@ -14,6 +14,9 @@ void spat_error_set(spat_error *err, spat_status code, const char *format, ...) 
 /* Puts "PREFIX: " before the message. */
 void spat_error_prefix(spat_error *err, const char *format, ...) SPAT_PRINTF(2);
 
+/* Puts " (for NAME)" after it, to say which of several variables is meant. */
+void spat_error_suffix(spat_error *err, const char *name);
+
 /* Macros, so that compilers and analysers see which status comes back. */
 #define spat_fail(err, code, ...) (spat_error_set(err, code, __VA_ARGS__), (spat_status)(code))
 #define spat_no_memory(err) spat_fail(err, SPAT_ENOMEM, "out of memory")

@@ -165,6 +165,14 @@ void spat_point_coords(const spat_points *pts, size_t i, double coords[3])
         coords[d] = d < pts->dim ? pts->coord[d][i] : 0;
 }
 
+size_t spat_count_groups(const spat_points *pts)
+{
+    size_t count = 1;
+    for (size_t i = 0; pts->group && i < pts->n; i++)
+        count = spat_max(count, pts->group[i] + 1);
+    return count;
+}
+
 /* Moves the limits of longitude to the two sides of the widest stretch that has no point. */
 static void unwrap_bounds(const spat_points *pts, spat_box *box)
 {

@@ -23,6 +23,9 @@ bool spat_point_is_complete(const spat_points *pts, size_t i);
 /* The coordinates of point i, and 0 for those it lacks. */
 void spat_point_coords(const spat_points *pts, size_t i, double coords[3]);
 
+/* One more than the greatest label; 1 without groups. */
+size_t spat_count_groups(const spat_points *pts);
+
 /* Of the coordinates as given; on a sphere, with longitudes unwrapped across the 180th meridian. */
 spat_box spat_points_bounds(const spat_points *pts);
 

@@ -5,16 +5,19 @@
 #include "core/order.h"
 #include "geom/kdtree.h"
 #include "geom/metric.h"
+#include "geom/points.h"
 
 typedef struct {
     spat_tile tile;
     const spat_kdtree *tree;
-    size_t leaf;
+    size_t leaf, group;
 } entry;
 
 struct spat_tiling {
     size_t n;
     entry *entries;
+    size_t ngroups;
+    size_t *starts; /* the first tile of each group, and then n */
 };
 
 static void list_leaves(const spat_kdtree *tree, spat_node node, const double *value,
@@ -30,7 +33,8 @@ static void list_leaves(const spat_kdtree *tree, spat_node node, const double *v
     *e = (entry){
         {{NULL}, value + start, spat_min(SPAT_TILE, tree->n - start), &tree->boxes[node.index]},
         tree,
-        node.first};
+        node.first,
+        0};
     for (int d = 0; d < tree->dim; d++)
         e->tile.coord[d] = tree->coord[d] + start;
 }
@@ -50,11 +54,9 @@ static bool add_group(spat_tiling *tiling, const spat_points *pts, const double 
 }
 
 static bool add_groups(spat_tiling *tiling, const spat_points *pts, const double *value,
-                       const spat_context *ctx, spat_pool *pool)
+                       size_t fewest, const spat_context *ctx, spat_pool *pool)
 {
-    size_t ngroups = 0, ntiles = 0;
-    for (size_t i = 0; i < pts->n; i++)
-        ngroups = spat_max(ngroups, pts->group[i] + 1);
+    size_t ngroups = tiling->ngroups, ntiles = 0;
     size_t *starts = SPAT_RAW(pool, ngroups + 1, size_t), *rows = SPAT_RAW(pool, pts->n, size_t);
     if (pool->failed)
         return false;
@@ -64,22 +66,43 @@ static bool add_groups(spat_tiling *tiling, const spat_points *pts, const double
     tiling->entries = SPAT_RAW(pool, ntiles, entry);
     for (size_t g = 0; g < ngroups; g++) {
         size_t size = starts[g + 1] - starts[g];
-        if (size > 1 && !add_group(tiling, pts, value, rows + starts[g], size, ctx, pool))
+        tiling->starts[g] = tiling->n;
+        if (size >= fewest && !add_group(tiling, pts, value, rows + starts[g], size, ctx, pool))
             return false;
+        for (size_t tile = tiling->starts[g]; tile < tiling->n; tile++)
+            tiling->entries[tile].group = g;
     }
     return !pool->failed;
+}
+
+/* It leaves out the groups that have fewer points than `fewest`. */
+static spat_tiling *new_tiling(const spat_points *pts, const double *value, size_t fewest,
+                               const spat_context *ctx, spat_pool *pool)
+{
+    size_t ngroups = spat_count_groups(pts);
+    spat_tiling *tiling = SPAT_NEW(pool, 1, spat_tiling);
+    size_t *starts = SPAT_NEW(pool, ngroups + 1, size_t);
+    if (pool->failed)
+        return NULL;
+    *tiling = (spat_tiling){.ngroups = ngroups, .starts = starts};
+    if (!pts->group)
+        tiling->entries = SPAT_RAW(pool, spat_ceil_div(pts->n, SPAT_TILE), entry);
+    bool ok = pts->group ? add_groups(tiling, pts, value, fewest, ctx, pool)
+                         : add_group(tiling, pts, value, NULL, pts->n, ctx, pool);
+    starts[ngroups] = tiling->n;
+    return ok ? tiling : NULL;
 }
 
 spat_tiling *spat_tiling_new(const spat_points *pts, const double *value, const spat_context *ctx,
                              spat_pool *pool)
 {
-    spat_tiling *tiling = SPAT_NEW(pool, 1, spat_tiling);
-    if (!tiling)
-        return NULL;
-    if (pts->group)
-        return add_groups(tiling, pts, value, ctx, pool) ? tiling : NULL;
-    tiling->entries = SPAT_RAW(pool, spat_ceil_div(pts->n, SPAT_TILE), entry);
-    return add_group(tiling, pts, value, NULL, pts->n, ctx, pool) ? tiling : NULL;
+    return new_tiling(pts, value, 2, ctx, pool);
+}
+
+spat_tiling *spat_tiling_of_all(const spat_points *pts, const double *value,
+                                const spat_context *ctx, spat_pool *pool)
+{
+    return new_tiling(pts, value, 1, ctx, pool);
 }
 
 size_t spat_tiling_size(const spat_tiling *tiling)
@@ -116,21 +139,22 @@ static bool misses_cone(const spat_cone *cone, const spat_box *a, const spat_box
 
 typedef struct {
     const spat_pair_walk *walk;
-    const entry *from;
+    const spat_kdtree *tree;
     size_t tile, first_leaf;
+    size_t start; /* the tile of the tree's leaf 0 */
     spat_box box;
 } walker;
 
 static void descend(const walker *w, spat_node node)
 {
-    const spat_box *box = &w->from->tree->boxes[node.index];
+    const spat_box *box = &w->tree->boxes[node.index];
     const spat_pair_walk *walk = w->walk;
     if (node.end <= w->first_leaf || spat_box_gap2(&w->box, box) > walk->upper2 ||
         (walk->lower2 >= 0 && spat_box_span2(&w->box, box) <= walk->lower2) ||
         (walk->cone && misses_cone(walk->cone, &w->box, box)))
         return;
     if (spat_node_is_leaf(node)) {
-        walk->visit(walk->user, w->tile, w->tile - w->from->leaf + node.first);
+        walk->visit(walk->user, w->tile, w->start + node.first);
         return;
     }
     descend(w, spat_node_left(node));
@@ -140,7 +164,20 @@ static void descend(const walker *w, spat_node node)
 void spat_walk_pairs(const spat_tiling *tiling, size_t tile, const spat_pair_walk *walk)
 {
     const entry *from = &tiling->entries[tile];
-    descend(&(walker){walk, from, tile, from->leaf, *from->tile.box}, spat_kdtree_root(from->tree));
+    descend(&(walker){walk, from->tree, tile, from->leaf, tile - from->leaf, *from->tile.box},
+            spat_kdtree_root(from->tree));
+}
+
+void spat_walk_across(const spat_tiling *tiling, size_t tile, const spat_tiling *others,
+                      const spat_pair_walk *walk)
+{
+    const entry *from = &tiling->entries[tile];
+    if (from->group >= others->ngroups ||
+        others->starts[from->group] == others->starts[from->group + 1])
+        return;
+    size_t start = others->starts[from->group];
+    const spat_kdtree *tree = others->entries[start].tree;
+    descend(&(walker){walk, tree, tile, 0, start, *from->tile.box}, spat_kdtree_root(tree));
 }
 
 void spat_walk_around(const spat_tiling *tiling, size_t tile, size_t point,
@@ -150,5 +187,6 @@ void spat_walk_around(const spat_tiling *tiling, size_t tile, size_t point,
     double site[3] = {0};
     for (int d = 0; d < from->tree->dim; d++)
         site[d] = from->tile.coord[d][point];
-    descend(&(walker){walk, from, tile, 0, spat_point_box(site)}, spat_kdtree_root(from->tree));
+    descend(&(walker){walk, from->tree, tile, 0, tile - from->leaf, spat_point_box(site)},
+            spat_kdtree_root(from->tree));
 }

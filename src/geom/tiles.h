@@ -14,6 +14,9 @@ typedef struct spat_tiling spat_tiling;
  */
 spat_tiling *spat_tiling_new(const spat_points *pts, const double *value, const spat_context *ctx,
                              spat_pool *pool);
+/* The same, but it keeps a point that is alone in its group, to pair with another tiling's. */
+spat_tiling *spat_tiling_of_all(const spat_points *pts, const double *value,
+                                const spat_context *ctx, spat_pool *pool);
 
 size_t spat_tiling_size(const spat_tiling *tiling);
 const spat_tile *spat_tiling_tile(const spat_tiling *tiling, size_t tile);
@@ -30,6 +33,10 @@ typedef struct {
 
 /* Visits a tile with itself and each later tile of its group; over all tiles, each pair once. */
 void spat_walk_pairs(const spat_tiling *tiling, size_t tile, const spat_pair_walk *walk);
+
+/* Visits a tile with each of the tiles of its group in another tiling. */
+void spat_walk_across(const spat_tiling *tiling, size_t tile, const spat_tiling *others,
+                      const spat_pair_walk *walk);
 
 /* Visits each tile of the group, earlier or later, that may pair with one point of a tile. */
 void spat_walk_around(const spat_tiling *tiling, size_t tile, size_t point,

@@ -15,6 +15,7 @@ typedef struct {
     const spat_stretch *loaded; /* whose first block is in hand */
 
     spat_vgram_merger *vgram;
+    spat_cross_merger *cross;
     spat_curve_merger *curves;
     spat_column group; /* of the curve being merged */
     spat_xval_sums scores;
@@ -73,6 +74,8 @@ static spat_status take_block(merger *m, spat_error *err)
     }
     if (b->head.kind == SPAT_RECORD_VGRAM && c->number)
         return spat_vgram_merger_add(&m->vgram, c->number, b->nrows, err);
+    if (b->head.kind == SPAT_RECORD_CROSS && c->number)
+        return spat_cross_merger_add(&m->cross, c->number, b->nrows, err);
     if (b->head.kind == SPAT_RECORD_CURVES && c->number)
         return take_curves(m, b, err);
     if (b->head.kind != SPAT_RECORD_SCORES || b->ncolumns != 3 || !c[0].number || !c[1].number ||
@@ -150,6 +153,9 @@ static spat_status finish(merger *m, spat_error *err)
 {
     spat_vgram vgram = {0};
     spat_status st = m->vgram ? spat_vgram_merger_finish(m->vgram, &vgram, err) : SPAT_OK;
+    spat_cross_vgram cross = {0};
+    if (st == SPAT_OK && m->cross)
+        st = spat_cross_merger_finish(m->cross, &cross, err);
     if (st == SPAT_OK && m->has_scores && m->scores.n == 0)
         st = spat_fail(err, SPAT_EINVAL, "no datum has a prediction, so there is nothing to score");
     bool is_empty = m->writer && !m->curves && m->nrows == 0;
@@ -162,9 +168,12 @@ static spat_status finish(merger *m, spat_error *err)
         st = open_writer(m, &vgram.cells, err);
     if (st == SPAT_OK && m->vgram)
         st = spat_vgram_write(m->writer, &vgram, err);
+    if (st == SPAT_OK && m->cross)
+        st = spat_cross_vgram_write(m->writer, &cross, err);
     if (st == SPAT_OK && m->has_scores)
         st = spat_xval_summary_write(m->writer, spat_xval_average(&m->scores), err);
     spat_vgram_free(&vgram);
+    spat_cross_vgram_free(&cross);
     return st;
 }
 
@@ -200,6 +209,7 @@ spat_status spat_merge(const char *const *paths, size_t npaths, const spat_write
         st = merge(&m, err);
     st = spat_writer_close(m.writer, st, err);
     spat_vgram_merger_free(m.vgram);
+    spat_cross_merger_free(m.cross);
     spat_curve_merger_free(m.curves);
     spat_block_release(&m.block);
     spat_shard_set_close(&m.set);

@@ -20,7 +20,8 @@ typedef enum {
     SPAT_RECORD_ROWS = 3,   /* of the output */
     SPAT_RECORD_VGRAM = 4,  /* for spat_vgram_merger_add() */
     SPAT_RECORD_CURVES = 5, /* for spat_curve_merger_add(), perhaps with a column of the group */
-    SPAT_RECORD_SCORES = 6  /* residual, var and zscore, for a summary */
+    SPAT_RECORD_SCORES = 6, /* residual, var and zscore, for a summary */
+    SPAT_RECORD_CROSS = 7   /* for spat_cross_merger_add() */
 } spat_record_kind;
 
 typedef struct {

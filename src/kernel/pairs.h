@@ -32,6 +32,7 @@ typedef struct {
     double cosine, sine; /* of the half angle */
     double width2;       /* the cylinder's squared radius */
     double slack;        /* the rounding of a lag */
+    bool is_single;      /* only the half that the axis points into */
 } spat_cone;
 
 /* Class c holds the pairs with limits2[c] < d2 <= limits2[c + 1], where d2 is the squared straight

@@ -81,6 +81,19 @@ static spat_status estimate(spat_vgram_setup *s, spat_vgram *out, spat_error *er
                       : spat_vgram_drop_empty(out, s->pts, s->breaks[s->nclasses - 1], err);
 }
 
+spat_status spat_vgram_estimate(spat_vgram_setup *s, bool as_map, spat_vgram *out, spat_error *err)
+{
+    *out = (spat_vgram){.has_azimuth = s->opts.nazimuths || s->opts.ndips,
+                        .has_dip = s->opts.ndips > 0,
+                        .has_boxes = s->opts.boxes,
+                        .is_covariogram = s->opts.covariogram,
+                        .variance = s->variance};
+    spat_status st = (as_map ? spat_vgram_by_cell : estimate)(s, out, err);
+    if (st != SPAT_OK)
+        spat_vgram_free(out);
+    return st;
+}
+
 static spat_status compute(const spat_points *pts, const spat_vgram_opts *opts, bool as_map,
                            const spat_portion *portion, const spat_context *ctx, spat_vgram *out,
                            spat_error *err)
@@ -88,15 +101,9 @@ static spat_status compute(const spat_points *pts, const spat_vgram_opts *opts, 
     spat_vgram_setup s;
     spat_status st = spat_vgram_prepare(&s, pts, opts, ctx, err);
     s.portion = portion;
-    *out = (spat_vgram){.has_azimuth = s.opts.nazimuths || s.opts.ndips,
-                        .has_dip = s.opts.ndips > 0,
-                        .has_boxes = s.opts.boxes,
-                        .is_covariogram = s.opts.covariogram,
-                        .variance = s.variance};
+    *out = (spat_vgram){0};
     if (st == SPAT_OK)
-        st = (as_map ? spat_vgram_by_cell : estimate)(&s, out, err);
-    if (st != SPAT_OK)
-        spat_vgram_free(out);
+        st = spat_vgram_estimate(&s, as_map, out, err);
     spat_pool_release(&s.pool);
     return st;
 }

@@ -24,9 +24,8 @@ typedef struct {
 static void collect(void *user, size_t tile, size_t other)
 {
     collection *c = user;
-    const spat_tiling *tiling = c->setup->tiling;
-    c->n += c->setup->kernels->pair_values(c->rule, spat_tiling_tile(tiling, tile),
-                                           spat_tiling_tile(tiling, other), c->limits2[0],
+    c->n += c->setup->kernels->pair_values(c->rule, spat_tiling_tile(c->setup->tiling, tile),
+                                           spat_vgram_partner(c->setup, other), c->limits2[0],
                                            c->limits2[1], c->values + c->n);
 }
 
@@ -44,7 +43,7 @@ static void summarise_class(void *arg, size_t task, size_t worker)
     walk.lower2 = c.limits2[0];
     walk.upper2 = c.limits2[1];
     for (size_t tile = 0; tile < spat_tiling_size(s->tiling); tile++)
-        spat_walk_pairs(s->tiling, tile, &walk);
+        spat_vgram_walk_from(s, tile, &walk);
 
     if (s->opts.estimator == SPAT_VGRAM_MEDIAN)
         lag->gamma = spat_robust_gamma(spat_median(c.values, c.n), lag->np);

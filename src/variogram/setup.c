@@ -3,13 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/linalg.h"
-#include "core/order.h"
 #include "core/report.h"
 #include "core/threads.h"
 #include "geom/metric.h"
 #include "geom/points.h"
-#include "model/drift.h"
 
 static const char *conflict_in(const spat_vgram_opts *o, const spat_points *pts)
 {
@@ -31,11 +28,20 @@ static const char *conflict_in(const spat_vgram_opts *o, const spat_points *pts)
         return "--azimuth needs two or three coordinates";
     if (o->covariogram && (o->estimator != SPAT_VGRAM_CLASSICAL || o->boxes))
         return "--covariogram goes with neither --estimator nor --boxes";
-    if (!o->covariogram && o->centre != SPAT_CENTRE_MEAN)
-        return "--centre needs --covariogram";
+    if (o->covariogram && o->cross == SPAT_CROSS_PSEUDO)
+        return "--covariogram and --cross do not go together; give one of them";
+    if (!spat_vgram_is_centred(o) && o->centre != SPAT_CENTRE_MEAN)
+        return "--centre needs --covariogram or --cross pseudo";
     if (o->boxes && o->estimator == SPAT_VGRAM_SLOPE)
         return "--boxes does not go with --estimator slope";
     return NULL;
+}
+
+spat_status spat_vgram_check_options(const spat_vgram_opts *opts, const spat_points *pts,
+                                     spat_error *err)
+{
+    const char *conflict = conflict_in(opts, pts);
+    return conflict ? spat_fail(err, SPAT_EOPTION, "%s", conflict) : SPAT_OK;
 }
 
 static spat_status too_many_classes(double count, spat_error *err)
@@ -86,28 +92,13 @@ static spat_status space_breaks(spat_vgram_setup *s, spat_error *err)
     return SPAT_OK;
 }
 
-static spat_status prepare_values(spat_vgram_setup *s, spat_error *err)
+static spat_status add_zero_class(spat_vgram_setup *s, spat_error *err)
 {
-    const spat_points *pts = s->pts;
-    spat_drift drift;
-    spat_status st = spat_drift_init(&drift, pts, s->opts.trend, &s->ctx, err);
-    s->value = pts->value;
-    if (st != SPAT_OK || (drift.nterms == 1 && !s->opts.covariogram))
-        return st;
-
-    double *residuals = SPAT_RAW(&s->pool, pts->n, double);
-    double *copy = s->opts.centre == SPAT_CENTRE_MEDIAN ? SPAT_RAW(&s->pool, pts->n, double) : NULL;
-    if (s->pool.failed)
+    double *breaks = SPAT_NEW(&s->pool, s->nclasses + 1, double);
+    if (!breaks)
         return spat_no_memory(err);
-    if ((st = spat_drift_residuals(&drift, pts, residuals, err)) != SPAT_OK)
-        return st;
-    if (copy) {
-        double median = spat_median(memcpy(copy, residuals, pts->n * sizeof *copy), pts->n);
-        for (size_t i = 0; i < pts->n; i++)
-            residuals[i] -= median;
-    }
-    s->value = residuals;
-    s->variance = spat_dot(pts->n, residuals, residuals) / (double)pts->n;
+    memcpy(breaks + 1, s->breaks, s->nclasses++ * sizeof *breaks);
+    s->breaks = breaks;
     return SPAT_OK;
 }
 
@@ -131,7 +122,7 @@ static void aim(const spat_vgram_setup *s, size_t index, spat_direction *directi
     direction->rule.cone = cone;
 }
 
-static spat_status prepare_directions(spat_vgram_setup *s, spat_error *err)
+static spat_status prepare_directions(spat_vgram_setup *s, bool is_ordered, spat_error *err)
 {
     const spat_vgram_opts *o = &s->opts;
     s->ndirections = spat_max(o->nazimuths, 1) * spat_max(o->ndips, 1);
@@ -148,44 +139,54 @@ static spat_status prepare_directions(spat_vgram_setup *s, spat_error *err)
     limits2[0] = -1;
     for (size_t c = 0; c < s->nclasses; c++)
         limits2[c + 1] = pow(fmin(spat_chord(radius, s->breaks[c]) + s->slack, 1e140), 2);
+    if (is_ordered)
+        limits2[1] = 0;
     spat_pair_statistic statistic = o->covariogram                         ? SPAT_PAIR_PRODUCT
                                     : o->estimator == SPAT_VGRAM_CLASSICAL ? SPAT_PAIR_SQUARE
                                                                            : SPAT_PAIR_ROOT;
     for (size_t d = 0; d < s->ndirections; d++) {
         s->directions[d].rule = (spat_pair_rule){
-            spat_site_dim(s->pts), radius, statistic, NULL, limits2, s->nclasses, 1 / s->breaks[0]};
+            spat_site_dim(s->pts),    radius, statistic, NULL, limits2, s->nclasses,
+            1 / s->breaks[is_ordered]};
+        s->directions[d].cone.is_single = is_ordered;
         aim(s, d, &s->directions[d]);
     }
     return SPAT_OK;
+}
+
+spat_status spat_vgram_lay_out(spat_vgram_setup *s, const spat_points *sites,
+                               const spat_vgram_opts *opts, bool is_ordered,
+                               const spat_context *ctx, spat_error *err)
+{
+    s->pts = sites;
+    s->opts = *opts;
+    s->ctx = spat_context_resolve(ctx);
+    s->kernels = spat_kernels_select(s->ctx.isa);
+    s->slack = spat_distance_slack(sites);
+    spat_status st = opts->nbreaks ? copy_breaks(s, err) : space_breaks(s, err);
+    if (st == SPAT_OK && is_ordered)
+        st = add_zero_class(s, err);
+    if (st == SPAT_OK)
+        st = prepare_directions(s, is_ordered, err);
+    if (st == SPAT_OK && !is_ordered)
+        spat_note(ctx, SPAT_DETAIL, "%zu classes up to distance %.10g", s->nclasses,
+                  s->breaks[s->nclasses - 1]);
+    return st;
 }
 
 spat_status spat_vgram_prepare(spat_vgram_setup *s, const spat_points *pts,
                                const spat_vgram_opts *opts, const spat_context *ctx,
                                spat_error *err)
 {
-    *s = (spat_vgram_setup){.pts = pts, .ctx = spat_context_resolve(ctx), .variance = NAN};
-    s->opts = opts ? *opts : (spat_vgram_opts){0};
-    s->kernels = spat_kernels_select(s->ctx.isa);
-    const char *conflict = conflict_in(&s->opts, pts);
-    if (conflict)
-        return spat_fail(err, SPAT_EOPTION, "%s", conflict);
-    spat_status st = spat_points_check(pts, err);
-    if (st != SPAT_OK)
-        return st;
-    if (pts->n < 2)
-        return spat_fail(err, SPAT_EINVAL, "%s: a variogram needs at least two data",
-                         spat_points_source(pts));
-    s->slack = spat_distance_slack(pts);
-
-    st = s->opts.nbreaks ? copy_breaks(s, err) : space_breaks(s, err);
+    const spat_vgram_opts chosen = opts ? *opts : (spat_vgram_opts){0};
+    spat_points used = *pts;
+    *s = (spat_vgram_setup){0};
+    spat_status st = spat_vgram_check_options(&chosen, pts, err);
     if (st == SPAT_OK)
-        st = prepare_directions(s, err);
-    if (st == SPAT_OK)
-        st = prepare_values(s, err);
-    if (st != SPAT_OK)
+        st = spat_vgram_values(&used, &chosen, ctx, &s->pool, &s->variance, err);
+    if (st != SPAT_OK || (st = spat_vgram_lay_out(s, pts, &chosen, false, ctx, err)) != SPAT_OK)
         return st;
-    spat_note(ctx, SPAT_DETAIL, "%zu classes up to distance %.10g", s->nclasses,
-              s->breaks[s->nclasses - 1]);
+    s->value = used.value;
     s->tiling = spat_tiling_new(pts, s->value, ctx, &s->pool);
     return s->tiling ? SPAT_OK : spat_no_memory(err);
 }
@@ -197,4 +198,17 @@ spat_pair_walk spat_vgram_walk(const spat_direction *direction,
     /* On a sphere the cone turns with each pair, so it cannot rule out a box. */
     return (spat_pair_walk){-1, rule->limits2[rule->nclasses],
                             rule->sphere_radius > 0 ? NULL : rule->cone, visit, user};
+}
+
+void spat_vgram_walk_from(const spat_vgram_setup *s, size_t tile, const spat_pair_walk *walk)
+{
+    if (s->heads)
+        spat_walk_across(s->tiling, tile, s->heads, walk);
+    else
+        spat_walk_pairs(s->tiling, tile, walk);
+}
+
+const spat_tile *spat_vgram_partner(const spat_vgram_setup *s, size_t other)
+{
+    return spat_tiling_tile(s->heads ? s->heads : s->tiling, other);
 }

@@ -27,6 +27,7 @@ typedef struct {
     const double *value; /* after any drift or centre is taken off */
     double variance;     /* about that centre, for a covariogram */
     spat_tiling *tiling;
+    spat_tiling *heads; /* NULL, or a second variable, at which the lags from the first end */
     const spat_portion *portion; /* NULL for the whole job */
 } spat_vgram_setup;
 
@@ -35,9 +36,34 @@ spat_status spat_vgram_prepare(spat_vgram_setup *setup, const spat_points *pts,
                                const spat_vgram_opts *opts, const spat_context *ctx,
                                spat_error *err);
 
+/* The steps of that. The values of *pts give way to those that the pairs are formed of, which the
+ * pool owns. The classes and directions suit any of the sites; where the two ends of a pair are
+ * told apart, distance 0 has a class to itself, and a direction does not hold its opposite. */
+spat_status spat_vgram_check_options(const spat_vgram_opts *opts, const spat_points *pts,
+                                     spat_error *err);
+spat_status spat_vgram_values(spat_points *pts, const spat_vgram_opts *opts,
+                              const spat_context *ctx, spat_pool *pool, double *variance,
+                              spat_error *err);
+spat_status spat_vgram_lay_out(spat_vgram_setup *setup, const spat_points *sites,
+                               const spat_vgram_opts *opts, bool is_ordered,
+                               const spat_context *ctx, spat_error *err);
+
+static inline bool spat_vgram_is_centred(const spat_vgram_opts *opts)
+{
+    return opts->covariogram || opts->cross == SPAT_CROSS_PSEUDO;
+}
+
+/* The variogram or map of a setup; or it sends the portion's part. */
+spat_status spat_vgram_estimate(spat_vgram_setup *setup, bool as_map, spat_vgram *out,
+                                spat_error *err);
+
 /* A walk over the pairs of a direction, out to the cutoff. */
 spat_pair_walk spat_vgram_walk(const spat_direction *direction,
                                void (*visit)(void *user, size_t tile, size_t other), void *user);
+
+/* Takes that walk from one tile, to the others or to the heads; and gives a tile that it visits. */
+void spat_vgram_walk_from(const spat_vgram_setup *setup, size_t tile, const spat_pair_walk *walk);
+const spat_tile *spat_vgram_partner(const spat_vgram_setup *setup, size_t other);
 
 typedef struct {
     double count, dist, statistic;
@@ -70,7 +96,7 @@ spat_status spat_vgram_drop_empty(spat_vgram *vgram, const spat_points *pts, dou
 spat_status spat_vgram_by_cell(spat_vgram_setup *setup, spat_vgram *out, spat_error *err);
 
 /* The first number of what a portion sends. Totals go on with their direction. */
-enum { SPAT_SENT_PLAN, SPAT_SENT_TOTALS, SPAT_SENT_LAG };
+enum { SPAT_SENT_PLAN, SPAT_SENT_TOTALS, SPAT_SENT_LAG, SPAT_SENT_HEADING };
 spat_status spat_vgram_send_plan(const spat_vgram_setup *setup, const spat_vgram *form,
                                  size_t nslots, spat_error *err);
 /* Those of the lags that are the portion's own. */

@@ -30,9 +30,9 @@ typedef struct {
 static void add_tiles(void *user, size_t tile, size_t other)
 {
     const part *p = user;
-    const spat_tiling *tiling = p->job->setup->tiling;
-    p->job->how->add(p->job->how->user, p->rule, spat_tiling_tile(tiling, tile),
-                     spat_tiling_tile(tiling, other), p->sums);
+    const spat_vgram_setup *setup = p->job->setup;
+    p->job->how->add(p->job->how->user, p->rule, spat_tiling_tile(setup->tiling, tile),
+                     spat_vgram_partner(setup, other), p->sums);
 }
 
 static void sum_part(void *arg, size_t task, size_t worker)
@@ -46,7 +46,7 @@ static void sum_part(void *arg, size_t task, size_t worker)
     /* Early tiles have the most partners, so dealing them to and fro evens out the parts. */
     size_t own = job->parts[task] % job->nparts, ntiles = spat_tiling_size(job->setup->tiling);
     for (size_t round = 0, tile = own; tile < ntiles;) {
-        spat_walk_pairs(job->setup->tiling, tile, &walk);
+        spat_vgram_walk_from(job->setup, tile, &walk);
         round++;
         tile = round * job->nparts + (round % 2 ? job->nparts - 1 - own : own);
     }

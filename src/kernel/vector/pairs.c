@@ -38,9 +38,13 @@ INLINE mask in_cone(const spat_cone *cone, const vec lag[3], int dim)
     if (dim == 3)
         across[1] = component(cone->axes[2], lag, dim);
     vec across2 = length2(across, 2);
-    vec allowed = vabs(component(cone->axes[0], lag, dim)) * cone->sine + cone->slack;
-    return at_most(across2 * (cone->cosine * cone->cosine), allowed * allowed) &
-           at_most(across2, splat(cone->width2));
+    vec along = component(cone->axes[0], lag, dim),
+        allowed = vabs(along) * cone->sine + cone->slack;
+    mask inside = at_most(across2 * (cone->cosine * cone->cosine), allowed * allowed) &
+                  at_most(across2, splat(cone->width2));
+    if (cone->is_single)
+        inside &= at_most(splat(-cone->slack), along);
+    return inside;
 }
 
 /* Point i of tile a with vector v of tile b. */
