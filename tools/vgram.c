@@ -6,7 +6,7 @@ typedef struct {
     cli_classes classes;
     cli_recoding recoding;
     const char *covariates, *by;
-    bool cloud, map;
+    bool cloud, scatter, map, fractal, irf;
 } arguments;
 
 #define AT(field) offsetof(arguments, field)
@@ -17,6 +17,7 @@ static const cli_option value_options[] = {
      "use logarithms, Box-Cox powers or normal scores"},
     {"exceed", 0, CLI_REALS, AT(recoding.levels), "LIST", "use the indicators of exceeding these levels, and the rank"},
     {"weights", 0, CLI_TEXT, AT(recoding.weights), "COL", "declustering weights, for normal scores and ranks"},
+    {"relative", 0, CLI_FLAG, AT(classes.opts.relative), NULL, "divide each by the mean of its group"},
     {"trend", 0, CLI_CHOICE, AT(classes.opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
     {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "use residuals from these columns"},
     {0}};
@@ -36,8 +37,11 @@ static const cli_option estimate_options[] = {
 
 static const cli_option check_options[] = {
     {"cloud", 0, CLI_FLAG, AT(cloud), NULL, "a row for each pair"},
+    {"scatter", 0, CLI_FLAG, AT(scatter), NULL, "a row for each pair, with its two values and its class"},
     {"boxes", 0, CLI_FLAG, AT(classes.opts.boxes), NULL, "add the five-number summary of each class's cloud"},
     {"map", 0, CLI_FLAG, AT(map), NULL, "a row for each cell of a grid of lag vectors"},
+    {"fractal", 0, CLI_FLAG, AT(fractal), NULL, "the fractal dimension, from the slope of log gamma"},
+    {"irf", 0, CLI_FLAG, AT(irf), NULL, "add the linvariogram and quadvariogram, along a grid's lines"},
     {0}};
 /* clang-format on */
 
@@ -52,57 +56,61 @@ static const cli_tool tool = {
     .has_covariates = true,
     .writes_grids = true};
 
-enum { MOST_COLUMNS = 16 };
-
-#define FIELD(label, rows, field, ndigits) \
-    ((spat_column){                        \
-        .name = (label), .number = &(rows)->field, .stride = sizeof *(rows), .digits = (ndigits)})
-
 typedef struct {
-    cli *c;
-    const spat_vgram_opts *opts;
-} cloud_output;
+    spat_writer *writer;
+    const arguments *args;
+} pair_output;
 
-static spat_status write_cloud(void *user, const spat_cloud_pair *pairs, size_t n, spat_error *err)
+static spat_status write_pairs(void *user, const spat_cloud_pair *pairs, size_t n, spat_error *err)
 {
-    const cloud_output *out = user;
-    spat_column columns[MOST_COLUMNS] = {spat_constant_column("np", "1"),
-                                         FIELD("dist", pairs, dist, 0),
-                                         FIELD("gamma", pairs, gamma, 0)};
-    size_t width = 3;
-    if (out->opts->nazimuths || out->opts->ndips)
-        columns[width++] = FIELD("azimuth", pairs, azimuth, SPAT_EXACT_DIGITS);
-    if (out->opts->ndips)
-        columns[width++] = FIELD("dip", pairs, dip, SPAT_EXACT_DIGITS);
-    columns[width++] = FIELD("root", pairs, root, 0);
-    columns[width++] = FIELD("line1", pairs, line[0], SPAT_EXACT_DIGITS);
-    columns[width++] = FIELD("line2", pairs, line[1], SPAT_EXACT_DIGITS);
-    if (n)
-        spat_writer_seek(out->c->writer, pairs->place);
-    return spat_writer_rows(out->c->writer, columns, width, n, err);
+    const pair_output *out = user;
+    return (out->args->scatter ? spat_scatter_write : spat_cloud_write)(
+        out->writer, &out->args->classes.opts, pairs, n, err);
 }
 
-static spat_status compute(cli *c, const arguments *a, const spat_points *pts)
+static spat_status write_fractal(cli *c, const spat_vgram *vg, int dim)
 {
+    spat_fractal lines[SPAT_MAX_DIRECTIONS];
+    size_t n;
+    spat_status st = spat_vgram_fractal(vg, dim, &c->ctx, lines, &n, &c->err);
+    return st == SPAT_OK ? spat_fractal_write(c->writer, lines, n, &c->err) : st;
+}
+
+static spat_status compute_irf(cli *c, const spat_vgram_opts *opts, const spat_points *pts)
+{
+    spat_irf_vgram vg;
+    spat_status st = spat_irf_vgram_compute(pts, opts, &c->ctx, &vg, &c->err);
+    if (st == SPAT_OK)
+        st = spat_irf_vgram_write(c->writer, &vg, &c->err);
+    spat_irf_vgram_free(&vg);
+    return st;
+}
+
+static spat_status compute_one(cli *c, const arguments *a, const spat_points *pts)
+{
+    const spat_vgram_opts *opts = &a->classes.opts;
     bool sharded = c->job.shard.count > 0;
     /* A shard has no need of the map's own cells, which are laid out as it runs. */
     const spat_grid any_cells = {.dim = pts->dim, .step = {1, 1, 1}, .count = {1, 1, 1}};
     spat_status st = a->map && !sharded ? SPAT_OK : cli_open_output(c, a->map ? &any_cells : NULL);
     if (st != SPAT_OK)
         return st;
-    if (a->cloud)
-        return spat_vgram_cloud_shard(pts, &a->classes.opts, c->job.shard, &c->ctx, write_cloud,
-                                      &(cloud_output){c, &a->classes.opts}, &c->err);
+    if (a->cloud || a->scatter)
+        return spat_vgram_cloud_shard(pts, opts, c->job.shard, &c->ctx, write_pairs,
+                                      &(pair_output){c->writer, a}, &c->err);
+    if (a->irf)
+        return compute_irf(c, opts, pts);
     if (sharded)
-        return spat_vgram_write_shard(c->writer, pts, &a->classes.opts, a->map, &c->ctx, &c->err);
+        return spat_vgram_write_shard(c->writer, pts, opts, a->map, &c->ctx, &c->err);
     spat_vgram vg;
     spat_grid cells;
-    st = a->map ? spat_vgram_map(pts, &a->classes.opts, &c->ctx, &cells, &vg, &c->err)
-                : spat_vgram_compute(pts, &a->classes.opts, &c->ctx, &vg, &c->err);
+    st = a->map ? spat_vgram_map(pts, opts, &c->ctx, &cells, &vg, &c->err)
+                : spat_vgram_compute(pts, opts, &c->ctx, &vg, &c->err);
     if (st == SPAT_OK && a->map)
         st = cli_open_output(c, &cells);
     if (st == SPAT_OK)
-        st = spat_vgram_write(c->writer, &vg, &c->err);
+        st = a->fractal ? write_fractal(c, &vg, pts->dim)
+                        : spat_vgram_write(c->writer, &vg, &c->err);
     spat_vgram_free(&vg);
     return st;
 }
@@ -130,8 +138,12 @@ static spat_status compute_several(cli *c, const arguments *a, const spat_variab
 
 static spat_status settle(cli *c, arguments *a)
 {
-    static const char *const exclusive[] = {"cloud map boxes", "covariogram cross",
-                                            "exceed transform"};
+    static const char *const exclusive[] = {"cloud scatter boxes map fractal irf",
+                                            "scatter fractal irf covariogram",
+                                            "scatter irf estimator",
+                                            "fractal irf shard",
+                                            "covariogram cross",
+                                            "exceed transform relative"};
     cli_classes_settle(c, &a->classes);
     c->columns.several = true;
     c->columns.covariates = a->covariates;
@@ -157,7 +169,7 @@ static spat_status run(cli *c, void *args)
     if (st == SPAT_OK && variables->n == 1 && cli_given(c, "cross"))
         st = cli_usage_error(c, "--cross needs a list of columns in --value, or --exceed");
     if (st == SPAT_OK)
-        st = variables->n > 1 ? compute_several(c, a, variables) : compute(c, a, variables->of);
+        st = variables->n > 1 ? compute_several(c, a, variables) : compute_one(c, a, variables->of);
     spat_recoded_free(&recoded);
     spat_dataset_free(data);
     return st;

@@ -5,6 +5,7 @@
 
 #include "spatial/cross_vgram.h"
 #include "spatial/pattern.h"
+#include "spatial/vgram_checks.h"
 #include "spatial/write.h"
 #include "spatial/xval.h"
 
@@ -20,6 +21,18 @@ spat_status spat_cross_vgram_write(spat_writer *writer, const spat_cross_vgram *
 spat_status spat_cross_vgram_write_shard(spat_writer *writer, const spat_variables *variables,
                                          const spat_vgram_opts *opts, const spat_context *ctx,
                                          spat_error *err);
+
+/* A batch of pairs, as np,dist,gamma,root,line1,line2 or as lag,dist,tail,head,tail_line,head_line.
+ * Any azimuth and dip come after the third of the one, and the fourth of the other. */
+spat_status spat_cloud_write(spat_writer *writer, const spat_vgram_opts *opts,
+                             const spat_cloud_pair *pairs, size_t n, spat_error *err);
+spat_status spat_scatter_write(spat_writer *writer, const spat_vgram_opts *opts,
+                               const spat_cloud_pair *pairs, size_t n, spat_error *err);
+
+/* term,estimate,se; and np,dist,gamma,linvariogram,quadvariogram. Any azimuth and dip follow. */
+spat_status spat_fractal_write(spat_writer *writer, const spat_fractal *lines, size_t n,
+                               spat_error *err);
+spat_status spat_irf_vgram_write(spat_writer *writer, const spat_irf_vgram *vgram, spat_error *err);
 
 /* The curve, or its tests if it has them, after at most SPAT_MAX_LEADING constant columns. */
 #define SPAT_MAX_LEADING 8

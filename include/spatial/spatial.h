@@ -25,6 +25,7 @@
 #include "spatial/variables.h"
 #include "spatial/variogram.h"
 #include "spatial/vfit.h"
+#include "spatial/vgram_checks.h"
 #include "spatial/window.h"
 #include "spatial/write.h"
 #include "spatial/xval.h"

@@ -44,6 +44,7 @@ typedef struct {
     spat_centre centre;
     bool boxes;            /* also summarise each class's cloud */
     spat_cross_form cross; /* for several variables */
+    bool relative;         /* eq. 2.3.17: each value is divided by the mean of its group */
 } spat_vgram_opts;
 
 typedef struct {
@@ -92,6 +93,10 @@ typedef struct {
     double root;  /* the square root of the absolute difference */
     double azimuth, dip;
     double line[2];
+    double lag; /* the upper limit of its class */
+    /* The head lies in the direction from the tail; or, without one, comes later in the data. */
+    double tail, head; /* their values */
+    double tail_line, head_line;
     uint64_t place; /* among the items that are dealt to shards */
 } spat_cloud_pair;
 

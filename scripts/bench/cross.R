@@ -95,8 +95,25 @@ indicator_case <- function(data, cutoff) {
   list("indicators and rank" = by_pair(mine, halve_cross(theirs(data, cutoff, columns))))
 }
 
+# hscat gives a picture, which holds its pairs.
+scatter_case <- function(data, cutoff) {
+  mine <- ours(data, cutoff, "-z", "a", "--scatter")
+  coordinates(data) <- ~ x + y
+  panels <- hscat(a ~ 1, data, (0:15) * cutoff / 15)$panel.args
+  sorted <- function(tail, head) data.frame(tail, head)[order(tail, head), ]
+  list("lag scatter" = max(mapply(function(own, panel) {
+    difference(sorted(own$tail, own$head), sorted(panel$x, panel$y))
+  }, split(mine, mine$lag), panels)))
+}
+
+fractal_case <- function(data, cutoff) {
+  line <- lm(log(gamma) ~ log(dist), theirs(data, cutoff, "a"))
+  mine <- ours(data, cutoff, "-z", "a", "--fractal")[4:3, c("estimate", "se")]
+  list("log-log line, by lm" = difference(mine, as.data.frame(coef(summary(line))[, 1:2])))
+}
+
 differences <- sapply(names(sets), function(name) {
-  cases <- c(increment_cases, ordered_cases, indicator_case)
+  cases <- c(increment_cases, ordered_cases, indicator_case, scatter_case, fractal_case)
   unlist(lapply(cases, function(case) case(sets[[name]], cutoffs[[name]])))
 })
 

@@ -1,9 +1,15 @@
 /* The tables of sample variograms. */
+#include <math.h>
+
 #include "core/memory.h"
 #include "core/report.h"
 #include "spatial/results.h"
 
 enum { MOST_COLUMNS = 20 };
+
+#define FIELD(label, rows, field, ndigits) \
+    ((spat_column){                        \
+        .name = (label), .number = &(rows)->field, .stride = sizeof *(rows), .digits = (ndigits)})
 
 /* Constant columns, which end each row. */
 typedef struct {
@@ -90,4 +96,79 @@ spat_status spat_cross_vgram_write(spat_writer *writer, const spat_cross_vgram *
         st = write_labelled(writer, &own->vgram, &last, err);
     }
     return st;
+}
+
+static size_t add_direction(spat_column *columns, size_t width, const spat_vgram_opts *opts,
+                            const spat_cloud_pair *pairs)
+{
+    if (opts->nazimuths || opts->ndips)
+        columns[width++] = FIELD("azimuth", pairs, azimuth, SPAT_EXACT_DIGITS);
+    if (opts->ndips)
+        columns[width++] = FIELD("dip", pairs, dip, SPAT_EXACT_DIGITS);
+    return width;
+}
+
+static spat_status write_pairs(spat_writer *writer, const spat_column *columns, size_t width,
+                               const spat_cloud_pair *pairs, size_t n, spat_error *err)
+{
+    if (n)
+        spat_writer_seek(writer, pairs->place);
+    return spat_writer_rows(writer, columns, width, n, err);
+}
+
+spat_status spat_cloud_write(spat_writer *writer, const spat_vgram_opts *opts,
+                             const spat_cloud_pair *pairs, size_t n, spat_error *err)
+{
+    spat_column columns[MOST_COLUMNS] = {spat_constant_column("np", "1"),
+                                         FIELD("dist", pairs, dist, 0),
+                                         FIELD("gamma", pairs, gamma, 0)};
+    size_t width = add_direction(columns, 3, opts, pairs);
+    columns[width++] = FIELD("root", pairs, root, 0);
+    columns[width++] = FIELD("line1", pairs, line[0], SPAT_EXACT_DIGITS);
+    columns[width++] = FIELD("line2", pairs, line[1], SPAT_EXACT_DIGITS);
+    return write_pairs(writer, columns, width, pairs, n, err);
+}
+
+spat_status spat_scatter_write(spat_writer *writer, const spat_vgram_opts *opts,
+                               const spat_cloud_pair *pairs, size_t n, spat_error *err)
+{
+    spat_column columns[MOST_COLUMNS] = {
+        FIELD("lag", pairs, lag, SPAT_EXACT_DIGITS), FIELD("dist", pairs, dist, 0),
+        FIELD("tail", pairs, tail, 0), FIELD("head", pairs, head, 0)};
+    size_t width = add_direction(columns, 4, opts, pairs);
+    columns[width++] = FIELD("tail_line", pairs, tail_line, SPAT_EXACT_DIGITS);
+    columns[width++] = FIELD("head_line", pairs, head_line, SPAT_EXACT_DIGITS);
+    return write_pairs(writer, columns, width, pairs, n, err);
+}
+
+spat_status spat_fractal_write(spat_writer *writer, const spat_fractal *lines, size_t n,
+                               spat_error *err)
+{
+    static const char *const terms[SPAT_FRACTAL_TERMS] = {"dimension", "hurst", "slope",
+                                                          "intercept"};
+    spat_status st = SPAT_OK;
+    for (const spat_fractal *line = lines; line < lines + n; line++)
+        for (size_t t = 0; st == SPAT_OK && t < SPAT_FRACTAL_TERMS; t++) {
+            const spat_column columns[] = {
+                spat_constant_column("term", terms[t]), FIELD("estimate", line, estimate[t], 0),
+                FIELD("se", line, se[t], 0), FIELD("azimuth", line, azimuth, SPAT_EXACT_DIGITS),
+                FIELD("dip", line, dip, SPAT_EXACT_DIGITS)};
+            st = spat_writer_rows(writer, columns, 3U + !isnan(line->azimuth) + !isnan(line->dip),
+                                  1, err);
+        }
+    return st;
+}
+
+spat_status spat_irf_vgram_write(spat_writer *writer, const spat_irf_vgram *vg, spat_error *err)
+{
+    const spat_irf_lag *lags = vg->lags;
+    const spat_column columns[] = {FIELD("np", lags, np, SPAT_EXACT_DIGITS),
+                                   FIELD("dist", lags, dist, 0),
+                                   FIELD("gamma", lags, gamma[0], 0),
+                                   FIELD("linvariogram", lags, gamma[1], 0),
+                                   FIELD("quadvariogram", lags, gamma[2], 0),
+                                   FIELD("azimuth", lags, azimuth, SPAT_EXACT_DIGITS),
+                                   FIELD("dip", lags, dip, SPAT_EXACT_DIGITS)};
+    return spat_writer_rows(writer, columns, 5U + !isnan(lags->azimuth) + !isnan(lags->dip), vg->n,
+                            err);
 }

@@ -2,7 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/order.h"
 #include "core/report.h"
+#include "geom/metric.h"
 #include "variogram/setup.h"
 
 enum { BATCH = 1 << 16 };
@@ -16,6 +18,30 @@ typedef struct {
     spat_shard shard;
     uint64_t first_place; /* of the direction */
 } cloud;
+
+/* The pair of the row in hand with a later row, which is number j of those found. */
+static spat_cloud_pair describe(const cloud *c, size_t later, const spat_pair_row *found, size_t j)
+{
+    const spat_vgram_setup *s = c->setup;
+    const spat_pair_rule *rule = &c->direction->rule;
+    const double lag[3] = {found->lag[0][j], found->lag[1][j], found->lag[2][j]};
+    bool is_backward = rule->cone && spat_dot3(rule->cone->axes[0], lag) < -s->slack;
+    size_t tail = is_backward ? later : c->row, head = is_backward ? c->row : later;
+    double difference = s->value[head] - s->value[tail];
+    return (spat_cloud_pair){
+        .dist = found->dist[j],
+        .gamma = s->opts.covariogram ? found->statistic[j] : difference * difference / 2,
+        .root = sqrt(fabs(difference)),
+        .azimuth = c->direction->azimuth,
+        .dip = c->direction->dip,
+        .line = {(double)spat_points_line(s->pts, c->row), (double)spat_points_line(s->pts, later)},
+        .lag = s->breaks[spat_count_below(rule->limits2 + 1, s->nclasses, found->d2[j])],
+        .tail = s->value[tail],
+        .head = s->value[head],
+        .tail_line = (double)spat_points_line(s->pts, tail),
+        .head_line = (double)spat_points_line(s->pts, head),
+        .place = c->first_place + c->row};
+}
 
 static void add_partners(void *user, size_t tile, size_t other)
 {
@@ -33,19 +59,9 @@ static void add_partners(void *user, size_t tile, size_t other)
     const size_t *rows = spat_tiling_rows(s->tiling, other);
     spat_pair_row found;
     s->kernels->pair_row(rule, &own, 0, partners, &found);
-    for (size_t j = 0; j < partners->n; j++) {
-        if (rows[j] <= c->row || found.d2[j] > rule->limits2[rule->nclasses])
-            continue;
-        double difference = value - partners->value[j];
-        c->pairs[c->n++] = (spat_cloud_pair){
-            found.dist[j],
-            s->opts.covariogram ? found.statistic[j] : difference * difference / 2,
-            sqrt(fabs(difference)),
-            c->direction->azimuth,
-            c->direction->dip,
-            {(double)spat_points_line(s->pts, c->row), (double)spat_points_line(s->pts, rows[j])},
-            c->first_place + c->row};
-    }
+    for (size_t j = 0; j < partners->n; j++)
+        if (rows[j] > c->row && found.d2[j] <= rule->limits2[rule->nclasses])
+            c->pairs[c->n++] = describe(c, rows[j], &found, j);
 }
 
 static int by_second_line(const void *left, const void *right)

@@ -32,6 +32,8 @@ static const char *conflict_in(const spat_vgram_opts *o, const spat_points *pts)
         return "--covariogram and --cross do not go together; give one of them";
     if (!spat_vgram_is_centred(o) && o->centre != SPAT_CENTRE_MEAN)
         return "--centre needs --covariogram or --cross pseudo";
+    if (o->relative && (o->trend || pts->ncovariates))
+        return "--relative divides by a mean, so it goes with neither --trend nor --covariates";
     if (o->boxes && o->estimator == SPAT_VGRAM_SLOPE)
         return "--boxes does not go with --estimator slope";
     return NULL;

@@ -9,6 +9,41 @@
 #include "model/drift.h"
 #include "variogram/setup.h"
 
+static spat_status not_relative(const spat_points *pts, size_t i, spat_error *err)
+{
+    spat_error_set(err, SPAT_EINVAL, "--relative needs amounts with a positive mean, and %s",
+                   pts->value[i] < 0 ? "this value is negative"
+                   : pts->group      ? "this row's group has only zeros"
+                                     : "these are all zero");
+    spat_error_at_point(err, pts, i);
+    return SPAT_EINVAL;
+}
+
+static spat_status divide_by_means(spat_points *pts, spat_pool *pool, spat_error *err)
+{
+    struct {
+        double sum, count;
+    } *groups = spat_pool_zeroed(pool, spat_count_groups(pts), sizeof *groups);
+    double *ratios = SPAT_RAW(pool, pts->n, double);
+    if (pool->failed)
+        return spat_no_memory(err);
+    for (size_t i = 0; i < pts->n; i++) {
+        size_t g = pts->group ? pts->group[i] : 0;
+        if (pts->value[i] < 0)
+            return not_relative(pts, i, err);
+        groups[g].sum += pts->value[i];
+        groups[g].count++;
+    }
+    for (size_t i = 0; i < pts->n; i++) {
+        size_t g = pts->group ? pts->group[i] : 0;
+        if (groups[g].sum == 0)
+            return not_relative(pts, i, err);
+        ratios[i] = pts->value[i] / groups[g].sum * groups[g].count;
+    }
+    pts->value = ratios;
+    return SPAT_OK;
+}
+
 static spat_status take_residuals(spat_points *pts, const spat_drift *drift, spat_centre centre,
                                   spat_pool *pool, spat_error *err)
 {
@@ -35,6 +70,8 @@ spat_status spat_vgram_values(spat_points *pts, const spat_vgram_opts *opts,
     if (st == SPAT_OK && pts->n < 2)
         st = spat_fail(err, SPAT_EINVAL, "%s: a variogram needs at least two data",
                        spat_points_source(pts));
+    if (st == SPAT_OK && opts->relative)
+        st = divide_by_means(pts, pool, err);
     spat_drift drift;
     if (st != SPAT_OK || (st = spat_drift_init(&drift, pts, opts->trend, ctx, err)) != SPAT_OK)
         return st;
