@@ -2,23 +2,33 @@
 #include <stdlib.h>
 
 #include "cli/kriging.h"
+#include "cli/polygons.h"
 #include "cli/targets.h"
 #include "cli/weights.h"
 
 typedef struct {
     cli_kriging kriging;
     cli_targets targets;
-    bool no_variance, show_weights;
+    const char *polygons;
+    bool show_weights;
 
-    spat_kriger *kriger;
+    spat_predictor *predictor;
     spat_buffer results;
 } arguments;
 
+#define AT(field) offsetof(arguments, field)
+
 /* clang-format off */
+static const cli_option polygon_options[] = {
+    {"polygons", 0, CLI_INPUT, AT(polygons), "FILE", "the average over each WKT polygon of a table, whose columns are kept"},
+    {0}};
+
 static const cli_option result_options[] = {
-    {"no-variance", 0, CLI_FLAG, offsetof(arguments, no_variance), NULL,
+    {"no-variance", 0, CLI_FLAG, AT(kriging.opts.no_variance), NULL,
      "leave out var, which is much faster in global kriging"},
-    {"show-weights", 0, CLI_FLAG, offsetof(arguments, show_weights), NULL,
+    {"diagnostics", 0, CLI_FLAG, AT(kriging.opts.diagnostics), NULL,
+     "add n,dist,negative,sk_sum,multiplier,slope of each neighbourhood"},
+    {"show-weights", 0, CLI_FLAG, AT(show_weights), NULL,
      "a row for each target and datum, with its weight"},
     {0}};
 /* clang-format on */
@@ -37,48 +47,66 @@ static spat_status predict_batch(cli *c, cli_targets *targets, void *args)
 {
     arguments *a = args;
     if (a->show_weights)
-        return cli_write_weights(c, targets, a->kriger, a->kriging.data);
-    double *pred = spat_buffer_reserve(&a->results, 2 * targets->sites.n + 1, sizeof *pred);
-    if (!pred)
-        return spat_no_memory(&c->err);
-    double *var = a->no_variance ? NULL : pred + targets->sites.n;
-    const spat_column results[] = {{.name = "pred", .number = pred, .is_layer = true},
-                                   {.name = "var", .number = var, .is_layer = true}};
-    spat_status st = spat_kriger_predict(a->kriger, &targets->sites, pred, var, &c->err);
-    return st == SPAT_OK ? cli_targets_write(c, targets, results, var ? 2 : 1) : st;
+        return cli_write_weights(c, targets, spat_predictor_kriger(a->predictor), a->kriging.data);
+    spat_column results[CLI_RESULT_COLUMNS];
+    size_t width;
+    double *layers = cli_layer_columns(a->predictor, targets->sites.n, !a->kriging.opts.no_variance,
+                                       &a->results, results, &width);
+    spat_status st = layers ? spat_predictor_at(a->predictor, &targets->sites, layers, &c->err)
+                            : spat_no_memory(&c->err);
+    return st == SPAT_OK ? cli_targets_write(c, targets, results, width) : st;
+}
+
+static spat_status check_options(cli *c)
+{
+    static const char *const exclusive[] = {
+        "vecchia shard",        "grid at point polygons",  "polygons window",
+        "polygons window-file", "polygons covariate-grid", "show-weights no-variance",
+        "show-weights vecchia", "show-weights transform",  "show-weights exceed",
+        "show-weights method",  "show-weights time-scale", "show-weights diagnostics",
+        "show-weights polygons"};
+    spat_status st = SPAT_OK;
+    for (size_t i = 0; st == SPAT_OK && i < sizeof exclusive / sizeof *exclusive; i++)
+        st = cli_at_most_one(c, exclusive[i]);
+    if (st == SPAT_OK && !cli_targets_given(c) && !cli_given(c, "polygons"))
+        return cli_usage_error(c, "targets are needed; give --grid, --at FILE or --point X,Y");
+    return st;
+}
+
+static spat_status predict(cli *c, arguments *a)
+{
+    cli_kriging *k = &a->kriging;
+    spat_status st =
+        a->polygons ? cli_open_output(c, NULL) : cli_targets_open(c, &a->targets, k->data);
+    if (st == SPAT_OK && a->show_weights && spat_writer_is_raster(c->writer))
+        st = cli_usage_error(c, "--show-weights makes a table, not a raster; use --format csv");
+    if (st == SPAT_OK)
+        st = spat_predictor_new(spat_dataset_variables(k->data), k->models, &k->opts, &c->ctx,
+                                &a->predictor, &c->err);
+    if (st == SPAT_OK && a->polygons)
+        st = cli_predict_polygons(c, a->polygons, k->data, a->predictor, !k->opts.no_variance);
+    else if (st == SPAT_OK)
+        st = (k->opts.krige.vecchia ? cli_targets_at_once : cli_targets_each)(c, &a->targets,
+                                                                              predict_batch, a);
+    if (st == SPAT_OK && (st = spat_predictor_report(a->predictor, &c->err)) != SPAT_OK &&
+        c->job.shard.count > 1) {
+        spat_note(&c->ctx, SPAT_WARNING, "%s", c->err.msg); /* other shards may have predictions */
+        st = SPAT_OK;
+    }
+    return st;
 }
 
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
-    cli_kriging *k = &a->kriging;
-    spat_status st = cli_at_most_one(c, "no-variance show-weights");
+    spat_status st = check_options(c);
     if (st == SPAT_OK)
-        st = cli_at_most_one(c, "vecchia show-weights");
+        st = cli_prediction_read(c, &a->kriging);
     if (st == SPAT_OK)
-        st = cli_at_most_one(c, "vecchia shard");
-    if (st == SPAT_OK && !cli_targets_given(c))
-        st = cli_usage_error(c, "targets are needed; give --grid, --at FILE or --point X,Y");
-    if (st == SPAT_OK)
-        st = cli_kriging_read(c, k);
-    if (st == SPAT_OK)
-        st = cli_targets_open(c, &a->targets, k->data);
-    if (st == SPAT_OK && a->show_weights && spat_writer_is_raster(c->writer))
-        st = cli_usage_error(c, "--show-weights makes a table, not a raster; use --format csv");
-    if (st == SPAT_OK)
-        st = spat_kriger_new(spat_dataset_points(k->data), k->model, &k->opts, &c->ctx, &a->kriger,
-                             &c->err);
-    if (st == SPAT_OK)
-        st = (k->opts.vecchia ? cli_targets_at_once : cli_targets_each)(c, &a->targets,
-                                                                        predict_batch, a);
-    if (st == SPAT_OK && (st = spat_kriger_report(a->kriger, &c->err)) != SPAT_OK &&
-        c->job.shard.count > 1) {
-        spat_note(&c->ctx, SPAT_WARNING, "%s", c->err.msg); /* other shards may have predictions */
-        st = SPAT_OK;
-    }
-    spat_kriger_free(a->kriger);
+        st = predict(c, a);
+    spat_predictor_free(a->predictor);
     cli_targets_close(&a->targets);
-    cli_kriging_release(k);
+    cli_kriging_release(&a->kriging);
     free(a->results.data);
     return st;
 }
@@ -87,7 +115,9 @@ int main(int argc, char **argv)
 {
     cli c = {0};
     arguments a = {0};
-    const cli_group groups[] = {CLI_TARGET_GROUPS("Targets", &a.targets),
+    const cli_group groups[] = {{"Targets", cli_target_options, &a.targets},
+                                {NULL, polygon_options, &a},
+                                CLI_MASK_GROUP(&a.targets),
                                 CLI_KRIGING_GROUPS(&a.kriging),
                                 {"Results", result_options, &a},
                                 {0}};

@@ -5,7 +5,6 @@
 #include "cli/seed.h"
 #include "cli/targets.h"
 #include "core/digest.h"
-#include "core/number.h"
 
 typedef struct {
     cli_kriging kriging;
@@ -85,9 +84,9 @@ static spat_status lay_out(cli *c, arguments *a, size_t nresults)
     spat_column *own = a->columns + !a->summary, *results = own + t->ncolumns;
     memcpy(own, t->columns, t->ncolumns * sizeof *own);
     for (size_t i = 0; i < nresults; i++) {
-        char name[SPAT_NUMBER_SIZE + 2] = "p_";
+        char name[SPAT_LEVEL_NAME] = "";
         if (i >= 2)
-            *spat_format_number(name + 2, a->levels.items[i - 2], SPAT_EXACT_DIGITS) = '\0';
+            spat_level_name(a->levels.items[i - 2], name);
         const char *fixed = !a->summary ? "value" : i ? "sd" : "mean";
         results[i] = (spat_column){.name = i < 2 ? fixed : spat_pool_string(&a->pool, name),
                                    .is_layer = true};
@@ -171,7 +170,10 @@ static spat_status run(cli *c, void *args)
     if (conflict)
         return cli_usage_error(c, "%s", conflict);
     c->path = a->data;
-    spat_status st = (a->data ? cli_kriging_read : cli_kriging_read_model)(c, &a->kriging);
+    spat_status st = cli_recoding_settle(c, &a->kriging.recoding);
+    a->opts.transform = a->kriging.recoding.opts.transform;
+    if (st == SPAT_OK)
+        st = (a->data ? cli_kriging_read : cli_kriging_read_model)(c, &a->kriging);
     if (st == SPAT_OK)
         st = cli_targets_open(c, &a->targets, a->kriging.data);
     if (st == SPAT_OK)
@@ -194,6 +196,7 @@ int main(int argc, char **argv)
     const cli_group groups[] = {CLI_TARGET_GROUPS("Targets", &a.targets),
                                 {"Model", cli_model_options, &a.kriging},
                                 {"Data and mean", data_options, &a},
+                                {NULL, cli_transform_options, &a.kriging.recoding},
                                 {"Method", method_options, &a},
                                 {"Replicates", result_options, &a},
                                 {NULL, cli_seed_options, &a.request.seed},

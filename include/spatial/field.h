@@ -5,6 +5,7 @@
 #include "spatial/grid.h"
 #include "spatial/krige.h"
 #include "spatial/shard.h"
+#include "spatial/transform.h"
 
 typedef enum {
     SPAT_GRF_AUTO, /* the fastest exact method that fits; else an approximate one, with a warning */
@@ -23,10 +24,12 @@ typedef struct {
     double mean;
     int trend; /* with data, as for kriging; their covariates are external drift */
     spat_duplicates duplicates;
-    const double *anchor; /* for an unbounded model without data: where the field is `mean` */
-    size_t nanchor;       /* its coordinates */
-    size_t vecchia;       /* the neighbours of sequential; 0: 40 */
-    size_t lines;         /* of spectral and bands, for each structure; 0: 1000 */
+    const double *anchor;     /* for an unbounded model without data: where the field is `mean` */
+    size_t nanchor;           /* its coordinates */
+    size_t vecchia;           /* the neighbours of sequential; 0: 40 */
+    size_t lines;             /* of spectral and bands, for each structure; 0: 1000 */
+    spat_transform transform; /* its kind and power: the model and the mean are of that, and the
+                                 data and the realisations are on their own scale */
 } spat_grf_opts;
 
 /* A model at its targets, ready to simulate. One thread at a time may use it. */

@@ -104,4 +104,13 @@ spat_status spat_raster_read(spat_table *table, spat_raster *out, spat_error *er
 spat_status spat_window_read(const char *path, const spat_context *ctx, spat_window **out,
                              spat_error *err);
 
+/* Opens a table that has a column of WKT polygons, and finds that column. Close the table whatever
+ * the outcome. */
+spat_status spat_polygon_table_open(const char *path, const spat_table_opts *opts,
+                                    const spat_context *ctx, spat_table **out, size_t *column,
+                                    spat_error *err);
+/* The polygon in a cell of the batch, or NULL if that is missing or empty. */
+spat_status spat_table_polygon(const spat_table *table, size_t row, size_t column,
+                               spat_window **out, spat_error *err);
+
 #endif

@@ -24,6 +24,8 @@ spat_status spat_pattern_write_shard(spat_writer *writer, size_t number, const s
                                      const spat_pattern_opts *opts, const spat_null *null,
                                      const spat_context *ctx, spat_error *err);
 
+#define SPAT_SUMMARY_COLUMNS 8
+void spat_xval_summary_columns(const spat_xval_summary *summary, spat_column *columns);
 spat_status spat_xval_summary_write(spat_writer *writer, spat_xval_summary summary,
                                     spat_error *err);
 spat_status spat_xval_summary_write_shard(spat_writer *writer, const spat_xval *xval,

@@ -14,6 +14,7 @@
 #include "spatial/pattern.h"
 #include "spatial/patterns.h"
 #include "spatial/points.h"
+#include "spatial/predict.h"
 #include "spatial/process.h"
 #include "spatial/raster.h"
 #include "spatial/read.h"

@@ -8,6 +8,7 @@
 #include "geom/points.h"
 #include "model/covariance.h"
 #include "model/frame.h"
+#include "model/variables.h"
 
 /* The most sites whose dense matrix is factored unasked: 0.5 GB, and a few seconds. */
 enum { MOST_DENSE = 8000 };
@@ -176,6 +177,21 @@ static spat_status prepare_covariance(spat_grf *g, spat_error *err)
     return SPAT_OK;
 }
 
+static spat_status take_transform(spat_grf *g, spat_error *err)
+{
+    const spat_transform *chosen = &g->opts.transform;
+    g->transform = (spat_transform){.kind = chosen->kind, .power = chosen->power};
+    if (!g->data.pts.n)
+        return chosen->kind == SPAT_TRANSFORM_NORMAL
+                   ? spat_fail(err, SPAT_EOPTION,
+                               "--transform normal takes its distribution from --data")
+                   : SPAT_OK;
+    spat_status st = spat_transform_fit(chosen, &g->data.pts, &g->transform, err);
+    if (st == SPAT_OK)
+        spat_apply_transform(&g->data.pts, &g->transform, &g->pool);
+    return g->pool.failed ? spat_no_memory(err) : st;
+}
+
 static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err)
 {
     const char *conflict = conflict_in(&g->opts, &g->targets, data);
@@ -183,6 +199,9 @@ static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err
         return spat_fail(err, SPAT_EOPTION, "%s", conflict);
     if (spat_model_order(g->model))
         return spat_fail(err, SPAT_EOPTION, "a generalised covariance cannot be simulated here");
+    if (data && data->error)
+        return spat_fail(err, SPAT_EINVAL,
+                         "simulation takes err in the model, and not an error for each datum");
     if (data && !data->value)
         return spat_fail(err, SPAT_EINVAL, "the data have no values");
     if (data)
@@ -195,6 +214,8 @@ static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err
     if (st == SPAT_OK && data)
         st = spat_merge_duplicates(data, spat_model_has_error(g->model), g->opts.duplicates,
                                    &g->ctx, &g->data, err);
+    if (st == SPAT_OK)
+        st = take_transform(g, err);
     if (st == SPAT_OK && g->opts.nanchor)
         st = take_anchor(g, err);
     if (st == SPAT_OK)
@@ -230,6 +251,7 @@ void spat_grf_free(spat_grf *g)
         return;
     spat_kriger_free(g->kriger);
     spat_merged_free(&g->data);
+    spat_transform_free(&g->transform);
     spat_pool_release(&g->plan.pool);
     spat_pool_release(&g->pool);
     free(g);

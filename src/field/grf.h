@@ -50,6 +50,7 @@ struct spat_grf {
 
     spat_points targets;
     spat_merged data; /* it has no points in an unconditional simulation */
+    spat_transform transform;
     spat_points sites;
     size_t ndata_sites;                     /* they come first */
     size_t *site_of_datum, *site_of_target; /* or SPAT_NO_FIELD_SITE */

@@ -103,6 +103,11 @@ static void finish_targets(void *job, size_t task, size_t worker)
         if (sites[t] < g->ndata_sites && g->cov.error == 0)
             honour_datum(b, &places[t], b->values + rows[t]);
     }
+    for (size_t k = 0; g->transform.kind && k < b->n; k++)
+        for (size_t t = 0; t < m; t++) {
+            double *value = &b->values[k * b->nrows + rows[t]];
+            *value = spat_transform_back(&g->transform, *value);
+        }
 }
 
 /* Sets the size of the scratch space for the batch's capacity, and returns the bytes in all. */
@@ -142,6 +147,18 @@ static spat_status allocate(batch *b, spat_pool *pool, spat_error *err)
     return pool->failed ? spat_no_memory(err) : SPAT_OK;
 }
 
+static spat_status check_finite(const batch *b, spat_error *err)
+{
+    for (size_t i = 0; b->grf->transform.kind && i < b->n * b->nrows; i++)
+        if (isinf(b->values[i]))
+            return spat_fail(
+                err, SPAT_EINVAL,
+                "realisation %llu goes beyond the range of --transform; check that the "
+                "model and the mean are of the transformed values",
+                (unsigned long long)b->replicates[i / b->nrows]);
+    return SPAT_OK;
+}
+
 spat_status spat_grf_each(spat_grf *g, const spat_grf_request *request, spat_grf_sink sink,
                           void *user, spat_error *err)
 {
@@ -162,6 +179,7 @@ spat_status spat_grf_each(spat_grf *g, const spat_grf_request *request, spat_grf
         }
         spat_parallel(&b.ctx, spat_ceil_div(b.n, g->plan.together), draw_fields, &b);
         spat_parallel(&b.ctx, spat_ceil_div(b.nrows, BLOCK), finish_targets, &b);
+        st = check_finite(&b, err);
         for (size_t k = 0; st == SPAT_OK && k < b.n; k++) {
             st = sink(user, b.replicates[k], b.values + k * b.nrows, err);
             spat_progress(&g->ctx, (double)b.replicates[k], (double)request->count);

@@ -291,6 +291,8 @@ spat_role_names spat_roles_name(const spat_table *table, const spat_roles *roles
                              .values = {"value"}};
     for (int d = 0; names.has_header && d < roles->dim; d++)
         names.coords[d] = spat_pool_string(pool, spat_table_name(table, roles->coords[d]));
+    if (roles->error != NONE)
+        names.error = spat_pool_string(pool, spat_table_name(table, roles->error));
     bool is_named = roles->nvalues > 1 || (names.has_header && roles->values[0] != NONE);
     for (size_t v = 0; is_named && v < roles->nvalues; v++)
         names.values[v] = spat_pool_string(pool, spat_table_name(table, roles->values[v]));
@@ -361,6 +363,8 @@ spat_status spat_roles_match(const spat_table *table, const spat_role_names *lik
         else if (!by_place)
             st = spat_table_find(table, like->covariates[c], &roles->covariates[c], err);
     }
+    if (st == SPAT_OK && with_value && like->error)
+        st = spat_table_find(table, like->error, &roles->error, err);
     if (st != SPAT_OK || !with_value)
         return st;
     if (by_place && !has_role(roles, like->roles.values[0])) {

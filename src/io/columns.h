@@ -22,7 +22,7 @@ typedef struct {
     spat_roles roles;
     bool has_header;
     size_t width;
-    const char *coords[3], *values[SPAT_MAX_VARIABLES], *covariates[SPAT_MAX_COVARIATES];
+    const char *coords[3], *values[SPAT_MAX_VARIABLES], *error, *covariates[SPAT_MAX_COVARIATES];
 } spat_role_names;
 
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,

@@ -138,17 +138,25 @@ spat_status spat_pattern_write_shard(spat_writer *writer, size_t number, const s
     return spat_pattern_portion(pattern, window, opts, null, &portion, ctx, err);
 }
 
+void spat_xval_summary_columns(const spat_xval_summary *s, spat_column *out)
+{
+    const spat_column columns[SPAT_SUMMARY_COLUMNS] = {
+        {.name = "n", .number = &s->n, .digits = SPAT_EXACT_DIGITS},
+        {.name = "me", .number = &s->me},
+        {.name = "mae", .number = &s->mae},
+        {.name = "rmse", .number = &s->rmse},
+        {.name = "mean_z", .number = &s->mean_z},
+        {.name = "rms_z", .number = &s->rms_z},
+        {.name = "crps", .number = &s->crps},
+        {.name = "coverage95", .number = &s->coverage95}};
+    memcpy(out, columns, sizeof columns);
+}
+
 spat_status spat_xval_summary_write(spat_writer *writer, spat_xval_summary s, spat_error *err)
 {
-    const spat_column columns[] = {{.name = "n", .number = &s.n, .digits = SPAT_EXACT_DIGITS},
-                                   {.name = "me", .number = &s.me},
-                                   {.name = "mae", .number = &s.mae},
-                                   {.name = "rmse", .number = &s.rmse},
-                                   {.name = "mean_z", .number = &s.mean_z},
-                                   {.name = "rms_z", .number = &s.rms_z},
-                                   {.name = "crps", .number = &s.crps},
-                                   {.name = "coverage95", .number = &s.coverage95}};
-    return spat_writer_rows(writer, columns, sizeof columns / sizeof *columns, 1, err);
+    spat_column columns[SPAT_SUMMARY_COLUMNS];
+    spat_xval_summary_columns(&s, columns);
+    return spat_writer_rows(writer, columns, SPAT_SUMMARY_COLUMNS, 1, err);
 }
 
 spat_status spat_xval_summary_write_shard(spat_writer *writer, const spat_xval *x, spat_error *err)

@@ -26,7 +26,7 @@ spat_status cli_recoding_settle(cli *c, cli_recoding *r)
     spat_status st =
         r->transform ? spat_transform_parse(r->transform, &r->opts.transform, &c->err) : SPAT_OK;
     if (st == SPAT_OK && r->weights && r->opts.transform.kind != SPAT_TRANSFORM_NORMAL &&
-        !r->levels.n)
-        return cli_usage_error(c, "--weights are for the ranks of --transform normal or --exceed");
+        !r->uses_ranks)
+        return cli_usage_error(c, "--weights are only for normal scores, ranks and indicators");
     return st;
 }

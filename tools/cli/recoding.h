@@ -7,6 +7,7 @@
 typedef struct {
     const char *transform, *weights, *time;
     cli_reals levels; /* the tool has its own option for these, if any */
+    bool uses_ranks;  /* whatever the transform */
     spat_recoding opts;
 } cli_recoding;
 

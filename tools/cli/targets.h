@@ -34,14 +34,14 @@ typedef struct {
     struct cli_gathering *gathered;
 } cli_targets;
 
-#define CLI_RESULT_COLUMNS 12
+#define CLI_RESULT_COLUMNS (SPAT_MAX_LEVELS + 12)
 
 extern const cli_option cli_target_options[];
 
 /* clang-format off */
-#define CLI_TARGET_GROUPS(title, t) \
-    {title, cli_target_options, t}, \
+#define CLI_MASK_GROUP(t) \
     {"Mask (targets outside are left out, or in a raster are missing)", cli_window_options, &(t)->boundary}
+#define CLI_TARGET_GROUPS(title, t) {title, cli_target_options, t}, CLI_MASK_GROUP(t)
 /* clang-format on */
 
 bool cli_targets_given(const cli *c);

@@ -6,6 +6,7 @@
 typedef struct {
     double target[3], pred, var, multiplier;
     double line, coords[3], value, weight;
+    const char *variable;
 } weight_row;
 
 /* Gives every row the text of one target. */
@@ -20,6 +21,12 @@ static const char *target_text(const void *owner, size_t row, size_t index)
     const repeated *same = owner;
     const spat_column *column = &same->columns[index];
     return column->text ? column->text(column->owner, same->target, column->index) : NULL;
+}
+
+static const char *variable_text(const void *rows, size_t row, size_t index)
+{
+    (void)index;
+    return ((const weight_row *)rows)[row].variable;
 }
 
 static spat_column field_column(const char *name, const double *first, int digits)
@@ -52,14 +59,18 @@ static size_t describe(const cli_targets *t, const repeated *same, const spat_da
     }
     columns[n++] = field_column("value", &rows->value, SPAT_EXACT_DIGITS);
     columns[n++] = field_column("weight", &rows->weight, 0);
+    if (spat_dataset_variables(data)->n > 1)
+        columns[n++] = (spat_column){.name = "variable", .text = variable_text, .owner = rows};
     return n;
 }
 
 static size_t fill_rows(const spat_points *sites, size_t target, const spat_points *data,
-                        const spat_weights *weights, weight_row *rows)
+                        const spat_variables *variables, const spat_weights *weights,
+                        weight_row *rows)
 {
-    rows[0] = (weight_row){{0}, weights->pred,   weights->var, weights->multiplier,
-                           NAN, {NAN, NAN, NAN}, NAN,          NAN};
+    rows[0] =
+        (weight_row){{0}, weights->pred, weights->var, weights->multiplier, NAN, {NAN, NAN, NAN},
+                     NAN, NAN,           "NA"};
     for (int d = 0; d < sites->dim; d++)
         rows[0].target[d] = sites->coord[d][target];
     for (size_t i = 0; i < weights->n; i++) {
@@ -70,6 +81,7 @@ static size_t fill_rows(const spat_points *sites, size_t target, const spat_poin
             rows[i].coords[d] = data->coord[d][row];
         rows[i].value = data->value[row];
         rows[i].weight = weights->weight[i];
+        rows[i].variable = variables->names[variables->n > 1 ? data->group[row] : 0];
     }
     return spat_max(weights->n, 1);
 }
@@ -93,7 +105,9 @@ spat_status cli_write_weights(cli *c, cli_targets *t, spat_kriger *kriger, const
         st = spat_kriger_weights(kriger, &t->sites, same.target, &weights, &c->err);
         if (st == SPAT_OK)
             st = spat_writer_rows(c->writer, columns, width,
-                                  fill_rows(&t->sites, same.target, used, &weights, rows), &c->err);
+                                  fill_rows(&t->sites, same.target, used,
+                                            spat_dataset_variables(data), &weights, rows),
+                                  &c->err);
     }
     spat_pool_release(&pool);
     return st;

@@ -1,0 +1,96 @@
+#include "krige/anamorphosis.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/order.h"
+#include "spatial/predict.h"
+
+#define REACH 8.5 /* standard deviations, beyond which there is only rounding */
+
+double spat_normal_density(double y)
+{
+    return exp(-y * y / 2) / sqrt(2 * M_PI);
+}
+
+double spat_normal_tail(double y)
+{
+    return erfc(y / M_SQRT2) / 2;
+}
+
+spat_transform spat_thin_knots(const spat_transform *t, spat_pool *pool)
+{
+    if (t->nknots <= SPAT_MOST_KNOTS)
+        return *t;
+    spat_transform few = {.kind = t->kind,
+                          .values = SPAT_RAW(pool, SPAT_MOST_KNOTS, double),
+                          .scores = SPAT_RAW(pool, SPAT_MOST_KNOTS, double)};
+    size_t last = t->nknots - 1;
+    double step = (t->scores[last] - t->scores[0]) / (SPAT_MOST_KNOTS - 2);
+    for (size_t i = 0; !pool->failed && i <= last; i++)
+        if (i == 0 || i == last || t->scores[i] >= few.scores[few.nknots - 1] + step) {
+            few.values[few.nknots] = t->values[i];
+            few.scores[few.nknots++] = t->scores[i];
+        }
+    return few;
+}
+
+/* A knot in standard units u, with the integrals from there up of 1, u and u^2 by the density. */
+typedef struct {
+    double u, value, beyond[3];
+} knot;
+
+static knot knot_at(double u, double value)
+{
+    double tail = spat_normal_tail(u), density = spat_normal_density(u);
+    return (knot){u, value, {tail, density, tail + u * density}};
+}
+
+spat_moments spat_value_moments(const spat_transform *t, double mean, double variance)
+{
+    double centre = spat_transform_back(t, mean), sd = sqrt(variance), first = 0, second = 0;
+    if (!(variance > 0))
+        return (spat_moments){centre, 0};
+    knot from = knot_at(-REACH, spat_transform_back(t, mean - REACH * sd) - centre);
+    for (size_t i = spat_count_below(t->scores, t->nknots, mean - REACH * sd); from.u < REACH;
+         i++) {
+        double u = i < t->nknots ? fmin((t->scores[i] - mean) / sd, REACH) : REACH;
+        knot to = knot_at(
+            u, (u < REACH ? t->values[i] : spat_transform_back(t, mean + REACH * sd)) - centre);
+        double slope = to.u > from.u ? (to.value - from.value) / (to.u - from.u) : 0;
+        double level = from.value - slope * from.u, within[3];
+        for (int k = 0; k < 3; k++)
+            within[k] = from.beyond[k] - to.beyond[k];
+        first += level * within[0] + slope * within[1];
+        second += level * level * within[0] + slope * (2 * level * within[1] + slope * within[2]);
+        from = to;
+    }
+    return (spat_moments){centre + first, fmax(second - first * first, 0)};
+}
+
+void spat_hermite(double y, size_t n, double *h)
+{
+    for (size_t k = 0; k < n; k++)
+        h[k] = k == 0 ? 1
+                      : (y * h[k - 1] - (k > 1 ? sqrt((double)k - 1) * h[k - 2] : 0)) /
+                            sqrt((double)k);
+}
+
+/* By parts, E f(Y) H_k(Y) = E f'(Y) H_k-1(Y) / sqrt k; and f' is a sum of steps, one at each knot.
+ */
+void spat_hermite_coefficients(const spat_transform *t, size_t n, double *coefficients)
+{
+    memset(coefficients, 0, n * sizeof *coefficients);
+    double before = 0, h[SPAT_MAX_LEVELS];
+    for (size_t i = 0; i < t->nknots; i++) {
+        bool rises = i + 1 < t->nknots && t->scores[i + 1] > t->scores[i];
+        double y = t->scores[i];
+        double slope = rises ? (t->values[i + 1] - t->values[i]) / (t->scores[i + 1] - y) : 0;
+        spat_hermite(y, n, h);
+        coefficients[0] += (slope - before) * spat_normal_tail(y);
+        for (size_t k = 2; k <= n; k++)
+            coefficients[k - 1] +=
+                (slope - before) * spat_normal_density(y) * h[k - 2] / sqrt((double)(k * (k - 1)));
+        before = slope;
+    }
+}
