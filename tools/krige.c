@@ -25,7 +25,7 @@ static const cli_option polygon_options[] = {
 
 static const cli_option result_options[] = {
     {"no-variance", 0, CLI_FLAG, AT(kriging.opts.no_variance), NULL,
-     "leave out var, which is much faster in global kriging"},
+     "leave out var; much faster in global kriging"},
     {"diagnostics", 0, CLI_FLAG, AT(kriging.opts.diagnostics), NULL,
      "add n,dist,negative,sk_sum,multiplier,slope of each neighbourhood"},
     {"show-weights", 0, CLI_FLAG, AT(show_weights), NULL,

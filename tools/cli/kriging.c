@@ -8,10 +8,8 @@
 /* clang-format off */
 const cli_option cli_model_options[] = {
     {"model", 'm', CLI_TEXT, AT(expression), "EXPR",
-     "as in 'nug(0.9)+sph(0.1,4.3)'; also exp, gau, mat(psill,range,nu), lin(slope), pow and more. "
-     "A structure takes its partial sill and its range parameter, not "
-     "the total sill or practical range; azimuth= is in degrees clockwise from north. nug is "
-     "micro-scale variation, so data are honoured; err is measurement error, so they are smoothed"},
+     "as in 'nug(0.9)+sph(0.1,4.3)', with the partial sill and the range parameter, not the total sill "
+     "or practical range; azimuth= is clockwise from north. nug honours the data, and err smooths them"},
     {"model-file", 'M', CLI_INPUT, AT(model_file), "FILE", "a model table from vfit"},
     {0}};
 
@@ -19,7 +17,7 @@ const cli_option cli_mean_options[] = {
     {"mean", 0, CLI_TEXT, AT(means), "M", "the known mean, for simple kriging; a list for several variables"},
     {"trend", 0, CLI_CHOICE, AT(opts.krige.trend), "0|1|2", "degree of a polynomial in the coordinates [0]"},
     {"covariates", 0, CLI_TEXT, AT(covariates), "COLS", "columns of external drift"},
-    {"medpolish", 0, CLI_FLAG, AT(opts.krige.medpolish), NULL, "a median-polish surface, plus kriging of its residuals"},
+    {"medpolish", 0, CLI_FLAG, AT(opts.krige.medpolish), NULL, "a median polish, plus kriging of its residuals"},
     {0}};
 
 const cli_option cli_polish_options[] = {
@@ -37,8 +35,7 @@ const cli_option cli_neighbourhood_options[] = {
     {"nmin", 0, CLI_WHOLE, AT(opts.krige.nmin), "N", "predict NA from fewer neighbours than this [1]"},
     {"sectors", 0, CLI_COUNT, AT(opts.krige.sectors), "N", "share --nmax equally among N sectors"},
     {"vecchia", 0, CLI_COUNT, AT(opts.krige.vecchia), "M",
-     "predict all targets together, each from M of the data and earlier targets. Beyond 1024 targets, var is "
-     "partly simulated, with a standard error below 4.5%"},
+     "predict all targets together, each from M data and earlier targets; var may be simulated, to 4.5%"},
     {"search", 0, CLI_CHOICE, AT(opts.krige.search), "ranked|ellipse|isotropic",
      "what follows the model's anisotropy: nearness, nearness and the radius, or neither [ranked]"},
     {0}};
@@ -46,9 +43,6 @@ const cli_option cli_neighbourhood_options[] = {
 const cli_option cli_support_options[] = {
     {"block", 0, CLI_REALS, AT(block), "DX,DY", "predict the mean of a block with these sides"},
     {"block-points", 0, CLI_COUNT, AT(opts.krige.block_points), "N", "quadrature nodes along each side [4]"},
-    {"rule", 0, CLI_CHOICE, AT(opts.krige.rule), "optimal|nonnegative|constrained|median|lower-median",
-     "the best weights; the best that are not negative; those that keep the target's variance; or the "
-     "neighbours' median under the best [optimal]"},
     {0}};
 
 const cli_option cli_cokriging_options[] = {
@@ -67,6 +61,8 @@ const cli_option cli_dirt_options[] = {
     {"error", 0, CLI_TEXT, AT(errors), "COL", "each datum's variance of measurement error"},
     {"winsor", 0, CLI_POSITIVE, AT(opts.winsor), "C", "first pull each datum to within C standard errors of its kriging from the rest"},
     {"robust", 0, CLI_POSITIVE, AT(opts.winsor), "C", "the same, toward the weighted median of the rest"},
+    {"rule", 0, CLI_CHOICE, AT(opts.krige.rule), "optimal|nonnegative|constrained|median|lower-median",
+     "what the weights must be, or a weighted median [optimal]"},
     {"duplicates", 0, CLI_SOME, AT(opts.krige.duplicates), "average|first|error",
      "what to do with data at one site [average, with a warning; with err in the model, use all]"},
     {0}};

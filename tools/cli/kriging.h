@@ -34,7 +34,7 @@ extern const cli_option cli_model_options[], cli_mean_options[], cli_polish_opti
     {NULL, cli_time_options, &(k)->recoding},                                  \
     {"Skewed data and exceedance", cli_transform_options, &(k)->recoding},     \
     {NULL, cli_exceedance_options, k},                                         \
-    {"Dirty data", cli_dirt_options, k}
+    {"Dirty data, and other weights", cli_dirt_options, k}
 /* clang-format on */
 
 /* Each of these reads; release what it read whatever happens. The first takes the model of one
