@@ -45,7 +45,7 @@ static bool factor_matrix(const spat_sills *s, const double *x, size_t matrix, d
     for (size_t a = 0; a < s->order; a++)
         for (size_t b = 0; b <= a; b++)
             l[b][a] = x[spat_sill_index(s, matrix, a, b)];
-    return LAPACKE_dpotf2_work(LAPACK_COL_MAJOR, 'L', (int)s->order, (double *)l, K) == 0;
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (int)s->order, (double *)l, K) == 0;
 }
 
 static double log_determinants(const spat_sills *s, const double *x)
