@@ -15,7 +15,7 @@ typedef struct {
 static const cli_option value_options[] = {
     {"transform", 0, CLI_TEXT, AT(recoding.transform), "log|boxcox:L|normal",
      "use logarithms, Box-Cox powers or normal scores"},
-    {"exceed", 0, CLI_REALS, AT(recoding.levels), "LIST", "use the indicators of exceeding these levels, and the rank"},
+    {"exceed", 0, CLI_REALS, AT(recoding.levels), "LIST", "use indicators of exceeding these, and the rank"},
     {"weights", 0, CLI_TEXT, AT(recoding.weights), "COL", "declustering weights, for normal scores and ranks"},
     {"relative", 0, CLI_FLAG, AT(classes.opts.relative), NULL, "divide each by the mean of its group"},
     {"trend", 0, CLI_CHOICE, AT(classes.opts.trend), "0|1|2", "use residuals from a polynomial of this degree [0]"},
@@ -37,11 +37,11 @@ static const cli_option estimate_options[] = {
 
 static const cli_option check_options[] = {
     {"cloud", 0, CLI_FLAG, AT(cloud), NULL, "a row for each pair"},
-    {"scatter", 0, CLI_FLAG, AT(scatter), NULL, "a row for each pair, with its two values and its class"},
+    {"scatter", 0, CLI_FLAG, AT(scatter), NULL, "a row for each pair, with its values and class"},
     {"boxes", 0, CLI_FLAG, AT(classes.opts.boxes), NULL, "add the five-number summary of each class's cloud"},
     {"map", 0, CLI_FLAG, AT(map), NULL, "a row for each cell of a grid of lag vectors"},
     {"fractal", 0, CLI_FLAG, AT(fractal), NULL, "the fractal dimension, from the slope of log gamma"},
-    {"irf", 0, CLI_FLAG, AT(irf), NULL, "add the linvariogram and quadvariogram, along a grid's lines"},
+    {"irf", 0, CLI_FLAG, AT(irf), NULL, "on a grid, add the linvariogram and quadvariogram"},
     {0}};
 /* clang-format on */
 

@@ -55,6 +55,14 @@ int spat_roles_axis(const spat_roles *roles, size_t column)
     return -1;
 }
 
+static bool has_value_as_axis(const spat_roles *roles)
+{
+    for (size_t v = 0; v < roles->nvalues; v++)
+        if (spat_roles_axis(roles, roles->values[v]) >= 0)
+            return true;
+    return false;
+}
+
 static bool has_role(const spat_roles *roles, size_t column)
 {
     bool used = column == roles->error || column == roles->weight || column == roles->type ||
@@ -202,6 +210,27 @@ static spat_status add_grids(const spat_table *table, const spat_column_opts *op
     return SPAT_OK;
 }
 
+/* The names label the rows of variograms and models, where case does not count. */
+static spat_status check_pair_names(const spat_table *table, const spat_roles *roles,
+                                    spat_error *err)
+{
+    for (size_t v = 0; v < roles->nvalues; v++) {
+        const char *name = spat_table_name(table, roles->values[v]);
+        if (strchr(name, ':'))
+            return column_failure(table, "':' joins the names of a pair, and is in the name",
+                                  &roles->values[v], 1, "rename that column", err);
+        bool is_own = *name;
+        for (size_t u = 0; u < v; u++)
+            is_own &= strcasecmp(name, spat_table_name(table, roles->values[u])) != 0;
+        if (!is_own)
+            return spat_fail(
+                err, SPAT_EINVAL,
+                "%s: column %zu needs a name of its own, to tell it from the other variables",
+                spat_table_source(table), roles->values[v] + 1);
+    }
+    return SPAT_OK;
+}
+
 static spat_status find_values(const spat_table *table, const spat_column_opts *opts,
                                spat_roles *roles, spat_error *err)
 {
@@ -209,11 +238,7 @@ static spat_status find_values(const spat_table *table, const spat_column_opts *
         return spat_table_find(table, opts->value, roles->values, err);
     spat_status st = find_list(table, opts->value, "--value", NULL, roles->values,
                                SPAT_MAX_VARIABLES, &roles->nvalues, err);
-    for (size_t v = 0; st == SPAT_OK && roles->nvalues > 1 && v < roles->nvalues; v++)
-        if (strchr(spat_table_name(table, roles->values[v]), ':'))
-            return column_failure(table, "':' joins the names of a pair, and is in the name",
-                                  &roles->values[v], 1, "rename that column", err);
-    return st;
+    return st == SPAT_OK && roles->nvalues > 1 ? check_pair_names(table, roles, err) : st;
 }
 
 static spat_status add_time(const spat_table *table, const spat_column_opts *opts,
@@ -221,11 +246,11 @@ static spat_status add_time(const spat_table *table, const spat_column_opts *opt
 {
     size_t column;
     spat_status st = spat_table_find(table, opts->time, &column, err);
-    if (st != SPAT_OK || column == roles->coords[roles->dim - 1])
-        return st;
     if (opts->sphere_radius > 0)
         return spat_fail(err, SPAT_EOPTION,
                          "--time and --lonlat do not go together; project the coordinates");
+    if (st != SPAT_OK || column == roles->coords[roles->dim - 1])
+        return st;
     if (roles->dim == 3 || spat_roles_axis(roles, column) >= 0)
         return spat_fail(
             err, SPAT_EOPTION,
@@ -268,8 +293,7 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
         roles->coords[1] = roles->coords[0] + 1;
     }
     if (named < 0 ||
-        (!named && (roles->coords[1] >= spat_table_width(table) ||
-                    roles->values[0] == roles->coords[0] || roles->values[0] == roles->coords[1])))
+        (!named && (roles->coords[1] >= spat_table_width(table) || has_value_as_axis(roles))))
         return column_failure(table, "the coordinates are not clear from the columns", NULL, 0,
                               "choose them with -c", err);
     st = add_grids(table, opts, roles, err);

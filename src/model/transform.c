@@ -10,6 +10,7 @@
 #include "geom/points.h"
 
 #define MOST_POWER 10
+#define LEAST_POWER 1e-100 /* a smaller one is the logarithm, and might underflow */
 
 spat_status spat_transform_parse(const char *text, spat_transform *out, spat_error *err)
 {
@@ -22,7 +23,7 @@ spat_status spat_transform_parse(const char *text, spat_transform *out, spat_err
     else if (strncmp(text, boxcox, strlen(boxcox)) == 0 &&
              spat_parse_number(text + strlen(boxcox), '.', &out->power) &&
              fabs(out->power) <= MOST_POWER)
-        out->kind = out->power == 0 ? SPAT_TRANSFORM_LOG : SPAT_TRANSFORM_BOXCOX;
+        out->kind = fabs(out->power) < LEAST_POWER ? SPAT_TRANSFORM_LOG : SPAT_TRANSFORM_BOXCOX;
     else
         return spat_fail(err, SPAT_EOPTION,
                          "--transform takes log, normal, or boxcox:L with L from %d to %d, not "

@@ -101,7 +101,10 @@ spat_status spat_variables_recode(const spat_variables *variables, const spat_re
     for (size_t v = 0; st == SPAT_OK && v < variables->n; v++) {
         spat_points *pts = &out->variables.of[v];
         pts->storage = NULL;
-        if ((st = spat_transform_fit(&r->transform, pts, &out->transforms[v], err)) != SPAT_OK)
+        st = spat_transform_fit(&r->transform, pts, &out->transforms[v], err);
+        if (st != SPAT_OK && variables->n > 1)
+            spat_error_suffix(err, variables->names[v]);
+        if (st != SPAT_OK)
             break;
         spat_apply_transform(pts, &out->transforms[v], &pool);
         spat_scale_time(pts, r->time_scale, &pool);

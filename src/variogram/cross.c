@@ -183,6 +183,19 @@ static spat_points all_sites(const spat_variables *v, spat_pool *pool)
     return all;
 }
 
+/* As the indicator of a level beyond the data is. */
+static void warn_of_constants(const spat_variables *v, const spat_context *ctx)
+{
+    for (const spat_points *pts = v->of; pts < v->of + v->n; pts++) {
+        size_t same = 1;
+        while (same < pts->n && pts->value[same] == pts->value[0])
+            same++;
+        if (same == pts->n)
+            spat_note(ctx, SPAT_WARNING, "%s: %s is %g at every site", spat_points_source(pts),
+                      v->names[pts - v->of], pts->value[0]);
+    }
+}
+
 static spat_status prepare(job *j, const spat_vgram_opts *opts, const spat_context *ctx,
                            spat_error *err)
 {
@@ -209,6 +222,8 @@ static spat_status compute(const spat_variables *variables, const spat_vgram_opt
     *out = (spat_cross_vgram){0};
     job j = {.variables = *variables, .portion = portion, .out = out};
     spat_status st = prepare(&j, opts ? opts : &(spat_vgram_opts){0}, ctx, err);
+    if (st == SPAT_OK)
+        warn_of_constants(variables, ctx);
     for (size_t a = 0; st == SPAT_OK && a < variables->n; a++)
         st = add_pair(&j, a, a, err);
     for (size_t a = 0; st == SPAT_OK && a < variables->n; a++)

@@ -18,24 +18,29 @@ static double median_of_sorted(const double *values, size_t n)
     return (values[(n - 1) / 2] + values[n / 2]) / 2;
 }
 
-static double *centred_values(const spat_points *pts, const spat_vgram_opts *opts)
+double plain_median(const double *values, size_t n)
+{
+    double *sorted = memcpy(NEW(n, double), values, n * sizeof *values);
+    qsort(sorted, n, sizeof *sorted, by_value);
+    double median = median_of_sorted(sorted, n);
+    free(sorted);
+    return median;
+}
+
+double *plain_centred(const spat_points *pts, const spat_vgram_opts *opts)
 {
     double *values = NEW(pts->n, double);
     plain_residuals(pts, opts->trend, values);
-    if (opts->centre == SPAT_CENTRE_MEDIAN) {
-        double *sorted = memcpy(NEW(pts->n, double), values, pts->n * sizeof *values);
-        qsort(sorted, pts->n, sizeof *sorted, by_value);
-        for (size_t i = 0; i < pts->n; i++)
-            values[i] -= median_of_sorted(sorted, pts->n);
-        free(sorted);
-    }
+    double median = opts->centre == SPAT_CENTRE_MEDIAN ? plain_median(values, pts->n) : 0;
+    for (size_t i = 0; i < pts->n; i++)
+        values[i] -= median;
     return values;
 }
 
 plain_pair *plain_pairs(const spat_points *pts, const spat_vgram_opts *opts, double reach,
                         size_t *n)
 {
-    double *z = centred_values(pts, opts), a[3], b[3];
+    double *z = plain_centred(pts, opts), a[3], b[3];
     plain_pair *pairs = NEW(pts->n * (pts->n - 1) / 2, plain_pair);
     *n = 0;
     for (size_t i = 0; i < pts->n; i++) {

@@ -11,6 +11,11 @@ typedef struct {
     double sphere_radius;
 } plain_pair;
 
+double plain_median(const double *values, size_t n);
+
+/* The residuals from the drift and centre. Release with free(). */
+double *plain_centred(const spat_points *pts, const spat_vgram_opts *opts);
+
 /* All the pairs within a group and within `reach`, in row order. Release with free(). */
 plain_pair *plain_pairs(const spat_points *pts, const spat_vgram_opts *opts, double reach,
                         size_t *n);
