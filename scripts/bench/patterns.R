@@ -1,5 +1,5 @@
 # ppk's answers beside spatstat's, on spatstat's own data, and Ripley's (1977) published results.
-source(file.path(Sys.getenv("BENCH"), "common.R"))
+for (file in c("common.R", "grazing.R")) source(file.path(Sys.getenv("BENCH"), file))
 suppressMessages({
   library(spatstat.geom)
   library(spatstat.explore)
@@ -84,34 +84,13 @@ cases <- function(p) {
   )
 }
 
-# The share of a circle in a polygon, by testing the middle of each arc between two crossings.
-share_inside <- function(x, y, radius, window) {
-  sides <- edges(window)$ends
-  normal <- atan2(sides$x1 - sides$x0, sides$y0 - sides$y1)
-  cosine <- ((sides$x0 - x) * cos(normal) + (sides$y0 - y) * sin(normal)) / radius
-  half <- acos(pmax(-1, pmin(1, cosine)))
-  cuts <- sort(c(0, c(normal - half, normal + half) %% (2 * pi), 2 * pi))
-  middle <- cuts[-1] - diff(cuts) / 2
-  inside <- inside.owin(x + radius * cos(middle), y + radius * sin(middle), window)
-  sum(diff(cuts)[inside]) / (2 * pi)
-}
-
-# spatstat errs for some circles that pass close to a vertex: in chorley it weighs the pair 512,
-# 1016 by 1.628, and counting points round the circle gives 1.657. Plain sums settle the points
-# at which it differs from ppk, and those are left out of the table.
+# In chorley, spatstat weighs the pair 512, 1016 by 1.628, and counting points round the circle
+# gives 1.657. The points at which it differs from ppk are settled, and left out of the table.
 reach <- 12 * shortside(Frame(chorley)) / (16 * pi)
-pairs <- closepairs(chorley, reach)
-per_pair <- area(Window(chorley)) / (chorley$n - 1)
-weights <- as.vector(edge.Ripley(chorley[pairs$i], matrix(pairs$d)))
-theirs <- tapply(weights, factor(pairs$i, seq_len(chorley$n)), sum, default = 0) * per_pair
 ours <- ppk(chorley, reach, "--local")$K
-grazing <- which(abs(ours - theirs) > 1e-9 * ours)
-plain <- sapply(grazing, function(i) {
-  d <- pairs$d[pairs$i == i]
-  weight <- function(t) 1 / share_inside(chorley$x[i], chorley$y[i], t, Window(chorley))
-  sum(d == 0, vapply(d[d > 0], weight, 0)) * per_pair
-})
-through_vertices <- relative(ours[grazing], plain)
+settled <- settle_weights(chorley, reach, ours)
+grazing <- settled$grazing
+through_vertices <- relative(ours[grazing], settled$local[grazing])
 chorley <- chorley[-grazing]
 
 sets <- c(

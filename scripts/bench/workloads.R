@@ -89,6 +89,14 @@ k_job <- function(n, vertices, size, clustered = FALSE) {
     compute = function() {
       r <- seq(0, 0.25, length.out = 513)
       data.frame(K = Kest(pattern, r = r, correction = "isotropic", nlarge = Inf)$iso)
+    },
+    settle = if (vertices > 4) {
+      function() {
+        measure(c("ppk", option, "--r", 0.25, "--local", "--digits", 17, scratch("data.csv")))
+        settled <- settle_weights(pattern, 0.25, last_output()$K)
+        sums <- tapply(settled$share, cut(settled$d, 0:512 / 2048), sum, default = 0)
+        structure(data.frame(K = c(0, cumsum(sums))), settled = length(settled$grazing))
+      }
     }
   )
 }
