@@ -145,6 +145,7 @@ static spat_status settle(cli *c, arguments *a)
                                             "covariogram cross",
                                             "exceed transform relative"};
     cli_classes_settle(c, &a->classes);
+    a->recoding.uses_ranks = a->recoding.levels.n > 0;
     c->columns.several = true;
     c->columns.covariates = a->covariates;
     c->columns.groups = a->by;

@@ -22,7 +22,7 @@ at() { awk -v OFMT=%.12g "BEGIN { for (h = $1; h <= 6; h++) print $2 }"; }
 @test "--scatter has the 186 pairs of Table 2.3, and the outlier of Figure 2.6" {
     north() { vgram --scatter --azimuth 0 --tolerance 0 --breaks 1 "$@" "$COAL"; }
     north | pick lag | grep -cx 1 | is 186
-    north | pick head,tail | sed -n 's/^17.61 //p' | is "$(sed -n 's/^5,5,//p' "$COAL")"
+    north | pick head,tail | sed -n 's/^17.61 //p' | near 0 "$(sed -n 's/^5,5,//p' "$COAL")"
     north --shard 1/2 -o part1
     north --shard 2/2 -o part2
     spmerge part1 part2 | is "$(north)"
@@ -57,7 +57,7 @@ at() { awk -v OFMT=%.12g "BEGIN { for (h = $1; h <= 6; h++) print $2 }"; }
 
 @test "--fractal says when there is no such line" {
     grid 's * s * s'
-    warns 'from 0 to 2' vgram --fractal --breaks 1,2 -c x --by y <(printf '%s\n' x,y,z 0,0,0 1,0,5 2,0,0.1) >/dev/null
+    printf '%s\n' x,z 0,0 1,5 2,0.1 | warns 'from 0 to 2' vgram --fractal --breaks 1,2 -c x >f.csv
     fails 1 'two classes' vgram --fractal --lags 1 d.csv
     fails 1 'gamma is 0' vgram --fractal --azimuth 0 --cutoff 2 d.csv
     fails 2 '--fractal and --shard' vgram --fractal --shard 1/2 d.csv
@@ -77,9 +77,9 @@ at() { awk -v OFMT=%.12g "BEGIN { for (h = $1; h <= 6; h++) print $2 }"; }
 
 @test "--irf has the classical variogram of Table 2.3, and passes over gaps" {
     vgram --irf --azimuth 0 --cutoff 3 "$COAL" | pick np,gamma | near 0.005 186 1.20 171 1.265 155 1.35
-    table x,z 0,1 1,2 2,6 4,0 # a(1) is (1 - 4 + 6)^2, and there is no a(2)
+    table x,z 0,1 1,2 2,6 4,0 # a(1) to a(3) are 3^2, 14^2 and 5^2, and there is no b(1)
     vgram --irf -c x --cutoff 9 d.csv | pick np,linvariogram,quadvariogram |
-        is '2 NA NA' '2 1.125 NA' '1 NA NA' '1 NA NA'
+        is '2 NA NA' '2 1.125 NA' '1 6.194444444 NA' '1 4.90625 NA'
     fails 2 --azimuth vgram --irf "$COAL"
     fails 1 'raise --cutoff' vgram --irf -c x --cutoff 0.5 d.csv
     fails 2 '--irf and --estimator' vgram --irf -c x --estimator robust d.csv

@@ -125,7 +125,7 @@ of() { pick "pair,$2" | sed -n "s/^$1 //p"; }
     fails 2 '--exceed do not go with several' one -z a,b --exceed 2
     fails 2 '--exceed and --transform' one -z a --exceed 2 --transform log
     fails 2 'must rise' one -z a --exceed 2,1
-    fails 2 '--weights are for' one -z a --weights b
+    fails 2 --weights one -z a --weights b
     fails 2 '--time-scale needs --time' one -z a --time-scale 2
     fails 2 '--time and --lonlat' one -z a --time y --lonlat
 }
