@@ -141,6 +141,11 @@ spat_status spat_scatter_write(spat_writer *writer, const spat_vgram_opts *opts,
     return write_pairs(writer, columns, width, pairs, n, err);
 }
 
+static size_t count_angles(double azimuth, double dip)
+{
+    return isnan(azimuth) ? 0 : isnan(dip) ? 1 : 2;
+}
+
 spat_status spat_fractal_write(spat_writer *writer, const spat_fractal *lines, size_t n,
                                spat_error *err)
 {
@@ -153,8 +158,8 @@ spat_status spat_fractal_write(spat_writer *writer, const spat_fractal *lines, s
                 spat_constant_column("term", terms[t]), FIELD("estimate", line, estimate[t], 0),
                 FIELD("se", line, se[t], 0), FIELD("azimuth", line, azimuth, SPAT_EXACT_DIGITS),
                 FIELD("dip", line, dip, SPAT_EXACT_DIGITS)};
-            st = spat_writer_rows(writer, columns, 3U + !isnan(line->azimuth) + !isnan(line->dip),
-                                  1, err);
+            st = spat_writer_rows(writer, columns, 3 + count_angles(line->azimuth, line->dip), 1,
+                                  err);
         }
     return st;
 }
@@ -169,6 +174,6 @@ spat_status spat_irf_vgram_write(spat_writer *writer, const spat_irf_vgram *vg, 
                                    FIELD("quadvariogram", lags, gamma[2], 0),
                                    FIELD("azimuth", lags, azimuth, SPAT_EXACT_DIGITS),
                                    FIELD("dip", lags, dip, SPAT_EXACT_DIGITS)};
-    return spat_writer_rows(writer, columns, 5U + !isnan(lags->azimuth) + !isnan(lags->dip), vg->n,
+    return spat_writer_rows(writer, columns, 5 + count_angles(lags->azimuth, lags->dip), vg->n,
                             err);
 }

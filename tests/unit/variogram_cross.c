@@ -145,7 +145,7 @@ static size_t plain_polarised(spat_points *sites, const double *a, const double 
                               const spat_vgram_opts *o, spat_lag *lags)
 {
     double unit_a = median_deviation(a, sites->n), unit_b = median_deviation(b, sites->n);
-    spat_lag differences[MAX_LAGS];
+    spat_lag differences[MAX_LAGS] = {0};
     size_t n = 0;
     for (int sign = -1; sign <= 1; sign += 2) {
         for (size_t i = 0; i < sites->n; i++)
