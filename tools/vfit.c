@@ -56,6 +56,7 @@ static const cli_tool tool = {
     .name = "vfit",
     .purpose = "Fit a model to the output of vgram, or with --method gls, ml or reml to the\n"
                "data, and write the model table that krige and xval read.\n"
+               "Several variables get a linear model of coregionalisation.\n"
                "psill is the partial sill, and range is the range parameter: a in\n"
                "exp(-h/a), not the practical range. azimuth is degrees clockwise from north.\n",
     .example = "vgram data/coalash.csv | vfit -m nug+sph",

@@ -61,29 +61,8 @@ static spat_status place_pair(gatherer *g, const spat_named_vgram *own, spat_err
     return spat_fail(err, SPAT_EINVAL, "%s lacks the variogram of one of its variables", own->pair);
 }
 
-static spat_status check_pair(gatherer *g, size_t a, size_t b, spat_error *err)
+static spat_status measure_variable(gatherer *g, size_t v, const spat_vgram *vgram, spat_error *err)
 {
-    spat_joint_classes *out = g->out;
-    const spat_vgram *vgram = g->of[a][b];
-    if (!vgram || !vgram->n)
-        return spat_fail(err, SPAT_EINVAL,
-                         "%s and %s have no cross variogram; if they share too few sites, use "
-                         "vgram --cross pseudo, or fit each on its own with --separate",
-                         out->names[a], out->names[b]);
-    spat_unknowns own = {.shortest = out->span.shortest};
-    spat_status st = spat_classes_check(vgram, &own, err);
-    if (st != SPAT_OK)
-        spat_error_prefix(err, "%.100s%s%.100s", out->names[a], a < b ? ":" : "",
-                          a < b ? out->names[b] : "");
-    out->span.shortest = own.shortest;
-    out->span.longest = fmax(out->span.longest, own.longest);
-    out->n += vgram->n;
-    return st;
-}
-
-static spat_status measure_variable(gatherer *g, size_t v, spat_error *err)
-{
-    const spat_vgram *vgram = g->of[v][v];
     double sum = 0, pairs = 0;
     for (const spat_lag *lag = vgram->lags; lag < vgram->lags + vgram->n; lag++) {
         sum += lag->np * lag->gamma;
@@ -102,6 +81,26 @@ static spat_status measure_variable(gatherer *g, size_t v, spat_error *err)
                          : SPAT_OK;
     g->pilots[v] = pilot.model;
     return st;
+}
+
+static spat_status check_pair(gatherer *g, size_t a, size_t b, spat_error *err)
+{
+    spat_joint_classes *out = g->out;
+    const spat_vgram *vgram = g->of[a][b];
+    if (!vgram || !vgram->n)
+        return spat_fail(err, SPAT_EINVAL,
+                         "%s and %s have no cross variogram; if they share too few sites, use "
+                         "vgram --cross pseudo, or fit each on its own with --separate",
+                         out->names[a], out->names[b]);
+    spat_unknowns own = {.shortest = out->span.shortest};
+    spat_status st = spat_classes_check(vgram, &own, err);
+    if (st != SPAT_OK)
+        spat_error_prefix(err, "%.100s%s%.100s", out->names[a], a < b ? ":" : "",
+                          a < b ? out->names[b] : "");
+    out->span.shortest = own.shortest;
+    out->span.longest = fmax(out->span.longest, own.longest);
+    out->n += vgram->n;
+    return st == SPAT_OK && a == b ? measure_variable(g, a, vgram, err) : st;
 }
 
 /* The larger variable's own scatter hides their covariance. */
@@ -184,9 +183,7 @@ static spat_status gather(gatherer *g, spat_pool *pool, spat_error *err)
 {
     spat_joint_classes *out = g->out;
     size_t k = out->nvariables;
-    g->lags = (spat_vgram){.lags = SPAT_RAW(pool, out->n, spat_lag),
-                           .has_azimuth = g->of[0][0]->has_azimuth,
-                           .has_dip = g->of[0][0]->has_dip};
+    g->lags.lags = SPAT_RAW(pool, out->n, spat_lag);
     out->of = SPAT_RAW(pool, out->n, spat_joint_class);
     g->levels[0] = SPAT_RAW(pool, out->n, double);
     g->levels[1] = SPAT_RAW(pool, out->n, double);
@@ -208,14 +205,14 @@ spat_status spat_joint_classes_init(spat_joint_classes *out, const spat_cross_vg
     *out = (spat_joint_classes){.span.shortest = INFINITY,
                                 .is_pseudo = cross->form == SPAT_CROSS_PSEUDO};
     gatherer g = {.out = out, .opts = opts};
+    g.lags.has_azimuth = cross->of->vgram.has_azimuth;
+    g.lags.has_dip = cross->of->vgram.has_dip;
     spat_status st = find_variables(&g, cross, err);
     for (size_t i = 0; st == SPAT_OK && i < cross->n; i++)
         st = cross->of[i].is_cross ? place_pair(&g, &cross->of[i], err) : SPAT_OK;
     for (size_t a = 0; a < out->nvariables; a++)
         for (size_t b = a; st == SPAT_OK && b < out->nvariables; b++)
             st = check_pair(&g, a, b, err);
-    for (size_t v = 0; st == SPAT_OK && v < out->nvariables; v++)
-        st = measure_variable(&g, v, err);
     if (st == SPAT_OK && out->is_pseudo)
         st = check_scales(out, ctx, err);
     if (st == SPAT_OK)

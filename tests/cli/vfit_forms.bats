@@ -48,7 +48,7 @@ parts() { scatter 120 | awk -F, -v OFS=, '{ print $0, NR == 1 ? "sum" : sprintf(
                 awk '{ print ($1 * $2 > $4^2 && $1 * $2 * $3 + 2 * $4 * $5 * $6 - $1 * $6^2 - $2 * $5^2 - $3 * $4^2 > 0) }' | is 1
         done
     done
-    vfit -q -m 'nug+sph(?,40)' --digits 2 v.csv | krige -M - -z z,w,sum --point 50,50 d.csv | pick pred >out
+    vfit -q -m 'nug+sph(?,40)' --digits 2 v.csv | krige -M - -z z,w,sum --point 50,50 d.csv | pick pred | near 2 11
 }
 
 @test "pseudo cross variograms give the cross sills, and the nugget only from distance 0" {

@@ -9,19 +9,19 @@ typedef struct {
     const char *name;
     sample_spec data;
     spat_decluster_method method;
+    bool bound_acts;
     const char *model;
     double error; /* the model's */
-    bool bound_acts;
 } weight_case;
 
 static const weight_case cases[] = {
-    {"gls", {.n = 50, 2, CLUSTERED}, GLS, "nug(2)+exp(1,4)", 0, false},
-    {"arcsine", {.n = 50, 3}, ARCSINE, "nug(0.2)+sph(3,12,azimuth=30,ratio=0.5)", 0, false},
-    {"repeats with error", {.n = 60, 2, REPEATED}, ARCSINE, "err(0.5)+exp(1,1)", 0.5, false},
-    {"repeats without", {.n = 60, 1, REPEATED}, GLS, "nug(0.5)+exp(1,1)", 0, false},
-    {"negative gls", {.n = 230, 2, CLUSTERED}, GLS, "sph(1,20)", 0, true},
-    {"a smooth model", {.n = 100, 2}, GLS, "nug(1e-4)+gau(1,9)", 0, true},
-    {"negative arcsine", {.n = 80, 2, CLUSTERED}, ARCSINE, "gau(1,20)+nug(1e-3)", 0, true},
+    {"gls", {.n = 50, 2, CLUSTERED}, GLS, false, "nug(2)+exp(1,4)", 0},
+    {"arcsine", {.n = 50, 3}, ARCSINE, false, "nug(0.2)+sph(3,12,azimuth=30,ratio=0.5)", 0},
+    {"repeats with error", {.n = 60, 2, REPEATED}, ARCSINE, false, "err(0.5)+exp(1,1)", 0.5},
+    {"repeats without", {.n = 60, 1, REPEATED}, GLS, false, "nug(0.5)+exp(1,1)", 0},
+    {"negative gls", {.n = 230, 2, CLUSTERED}, GLS, true, "sph(1,20)", 0},
+    {"a smooth model", {.n = 100, 2}, GLS, true, "nug(1e-4)+gau(1,9)", 0},
+    {"negative arcsine", {.n = 80, 2, CLUSTERED}, ARCSINE, true, "gau(1,20)+nug(1e-3)", 0},
 };
 
 /* Row i of the matrix times the weights; and the weight of all the data at that site. */

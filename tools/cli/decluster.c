@@ -66,10 +66,12 @@ static spat_status write_rows(cli *c, const spat_dataset *data, const spat_declu
     const cli_rows rows = {data, NULL};
     spat_column columns[7];
     size_t n = 0;
-    for (; n <= (size_t)pts->dim; n++)
+    for (; n < (size_t)pts->dim; n++)
         columns[n] = cli_dataset_column(&rows, (int)n);
-    if (is_among(columns[n - 1].name, names, 3))
-        columns[n - 1].name = "value";
+    spat_column value = cli_dataset_column(&rows, pts->dim);
+    if (is_among(value.name, names, 3))
+        value.name = "value";
+    columns[n++] = value;
     for (size_t i = 0; i < 3 && numbers[i]; i++)
         columns[n++] = (spat_column){.name = names[i], .number = numbers[i]};
     return spat_writer_rows(c->writer, columns, n, pts->n, &c->err);
