@@ -42,7 +42,7 @@ static void anchor(spat_system *s)
 }
 
 /* Sets the condition number, as the trace over the least eigenvalue that LAPACK estimates. */
-static void factor(spat_system *s, const spat_context *ctx)
+void spat_system_factor(spat_system *s, const spat_context *ctx)
 {
     double trace = 0, reciprocal = 0;
     for (size_t i = 0; i < s->n; i++)
@@ -132,7 +132,7 @@ spat_status spat_system_init(spat_system *s, const spat_field *field, const size
     if (!spat_system_lay_out(s, field, rows, n, &s->pool))
         return spat_no_memory(err);
     spat_system_fill(s, ctx);
-    factor(s, ctx);
+    spat_system_factor(s, ctx);
     if (isfinite(s->condition))
         whiten(s);
     return s->pool.failed ? spat_no_memory(err) : SPAT_OK;

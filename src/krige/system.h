@@ -42,6 +42,8 @@ spat_status spat_system_init(spat_system *system, const spat_field *field, const
 bool spat_system_lay_out(spat_system *system, const spat_field *field, const size_t *rows, size_t n,
                          spat_pool *pool);
 void spat_system_fill(spat_system *system, const spat_context *ctx);
+/* The third, which turns K into L and sets `condition`. It allocates from system->pool. */
+void spat_system_factor(spat_system *system, const spat_context *ctx);
 
 /* Replaces other values at the data by their `dual`, and sets their `along`. */
 void spat_system_dual(const spat_system *system, double *values, double *along);

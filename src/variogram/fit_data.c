@@ -10,7 +10,8 @@ enum { ROUGH_NEIGHBOURS = 30, SLOW_EXACT = 6000 };
 
 typedef struct {
     spat_likelihood likelihood;
-    size_t m; /* 0: exact */
+    const spat_mean_design *design; /* or NULL */
+    size_t m;                       /* 0: exact */
     spat_approximation rough, finals[2];
     spat_trial best;
 } fitting;
@@ -22,6 +23,15 @@ static spat_status check_size(const fitting *f, spat_error *err)
         return spat_fail(err, SPAT_EOPTION,
                          "--vecchia may be at most %d, unless it takes in all the data",
                          SPAT_MAX_VECCHIA);
+    if (f->m && f->design && f->design->group)
+        return spat_fail(
+            err, SPAT_EOPTION,
+            "with ml or reml, --vecchia and --by do not go together; use --method wls");
+    if (f->m && f->design && f->design->p > SPAT_MAX_TERMS)
+        return spat_fail(err, SPAT_EINVAL,
+                         "with ml or reml, --vecchia takes at most %d coefficients, and there are "
+                         "%zu; leave it out, or use --method wls",
+                         SPAT_MAX_TERMS, f->design->p);
     if (f->m)
         return SPAT_OK;
     char what[80];
@@ -37,7 +47,8 @@ static spat_status start(fitting *f, const spat_points *data, const spat_model *
                          const spat_vfit_opts *opts, const spat_context *ctx, spat_error *err)
 {
     spat_likelihood *l = &f->likelihood;
-    spat_status st = spat_likelihood_init(l, data, template_model, opts, ctx, err);
+    spat_status st =
+        spat_likelihood_init_design(l, data, f->design, template_model, opts, ctx, err);
     if (st != SPAT_OK)
         return st;
     size_t n = l->field.data->n;
@@ -81,7 +92,7 @@ static spat_status fit_usual_families(fitting *f, spat_error *err)
         if (how &&
             (st == SPAT_EINVAL || st == SPAT_ESINGULAR)) /* this family does not suit the data */
             st = SPAT_OK;
-        double aic = 2 * (trial.value + (double)(l->unknowns.n + l->field.drift.nterms));
+        double aic = 2 * (trial.value + (double)(l->unknowns.n + spat_likelihood_terms(l)));
         spat_note(&l->ctx, SPAT_DETAIL, "%s has AIC %.10g", spat_usual_templates[i], aic);
         if (aic < least - 1e-6) {
             least = aic;
@@ -120,7 +131,14 @@ spat_status spat_vfit_data(const spat_points *data, const spat_model *template_m
     *out = (spat_fit){.criterion = NAN};
     if (opts->method == SPAT_VFIT_GLS)
         return spat_vfit_gls(data, template_model, opts, ctx, out, err);
-    fitting f = {0};
+    return spat_vfit_design(data, NULL, template_model, opts, ctx, out, err);
+}
+
+spat_status spat_vfit_design(const spat_points *data, const spat_mean_design *design,
+                             const spat_model *template_model, const spat_vfit_opts *opts,
+                             const spat_context *ctx, spat_fit *out, spat_error *err)
+{
+    fitting f = {.design = design};
     spat_status st = maximise(&f, data, template_model, opts, NULL, ctx, err);
     if (st == SPAT_OK)
         st = spat_likelihood_report(&f.likelihood, &f.best, out, err);

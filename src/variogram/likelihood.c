@@ -13,7 +13,7 @@
 #define FURTHER_RANGE 100 /* than by least squares: the likelihood still rises out there */
 #define SILL_REACH 1e10   /* a sill may be this many times above or below the data's variance */
 
-static bool is_bounded(const spat_model *model)
+bool spat_template_is_bounded(const spat_model *model)
 {
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
         if (s->family->kind == SPAT_KIND_UNBOUNDED && spat_structure_has_part(s))
@@ -31,7 +31,8 @@ static spat_status take_data(spat_likelihood *l, bool bounded, int degree, spat_
     l->domain = spat_domain_of(data);
     spat_status st = spat_drift_init(&l->field.drift, data, degree, &l->ctx, err);
     if (st != SPAT_OK ||
-        (st = spat_basis_init(&l->basis, &l->field, bounded, &l->pool, err)) != SPAT_OK)
+        (st = spat_basis_init(&l->basis, &l->field, bounded, &l->pool, err)) != SPAT_OK ||
+        (l->design && (st = spat_likelihood_widen(l, err)) != SPAT_OK))
         return st;
     l->field.value = l->basis.by_row;
     l->scale = spat_dot(data->n, l->field.value, l->field.value) / (double)data->n;
@@ -50,16 +51,26 @@ spat_status spat_likelihood_init(spat_likelihood *l, const spat_points *data,
                                  const spat_model *template_model, const spat_vfit_opts *opts,
                                  const spat_context *ctx, spat_error *err)
 {
+    return spat_likelihood_init_design(l, data, NULL, template_model, opts, ctx, err);
+}
+
+spat_status spat_likelihood_init_design(spat_likelihood *l, const spat_points *data,
+                                        const spat_mean_design *design,
+                                        const spat_model *template_model,
+                                        const spat_vfit_opts *opts, const spat_context *ctx,
+                                        spat_error *err)
+{
     *l = (spat_likelihood){.ctx = spat_context_resolve(ctx),
+                           .design = design,
                            .restricted = opts->method == SPAT_VFIT_REML};
-    bool bounded = is_bounded(template_model);
+    bool bounded = spat_template_is_bounded(template_model);
     if (!bounded && !l->restricted)
         return spat_fail(err, SPAT_EOPTION,
                          "lin and pow give only differences a distribution, so they have no full "
                          "likelihood; use --method reml");
     if (!(l->derivatives = SPAT_RAW(&l->pool, SPAT_MAX_UNKNOWNS, spat_derivative)))
         return spat_no_memory(err);
-    spat_status st = spat_merge_duplicates(data, spat_model_has_error(template_model),
+    spat_status st = spat_merge_duplicates(data, design || spat_model_has_error(template_model),
                                            opts->duplicates, &l->ctx, &l->merged, err);
     return st == SPAT_OK ? take_data(l, bounded, opts->trend, err) : st;
 }
@@ -99,7 +110,7 @@ static bool is_noise(const spat_structure *s)
 static spat_status check_template(const spat_likelihood *l, spat_error *err)
 {
     const spat_points *data = l->field.data;
-    size_t needed = l->unknowns.n + l->field.drift.nterms + 1, factors = 0;
+    size_t needed = l->unknowns.n + spat_likelihood_terms(l) + 1, factors = 0;
     if (data->n < needed)
         return spat_fail(err, SPAT_EINVAL,
                          "%s: the model and the trend need at least %zu data, and there are %zu",

@@ -4,6 +4,7 @@
 #define SPAT_VARIOGRAM_LIKELIHOOD_H
 
 #include "krige/duplicates.h"
+#include "krige/system.h"
 #include "krige/trend.h"
 #include "model/derivative.h"
 #include "spatial/vfit.h"
@@ -18,12 +19,22 @@ typedef struct {
     spat_pool pool;
 } spat_approximation;
 
+/* A mean in place of the drift. The data then have no covariates, and are never merged. */
+typedef struct {
+    size_t p;
+    const double *columns; /* independent ones, and first the constant */
+    double log_scale;      /* as spat_drift_log_scale() */
+    const size_t *group;   /* of each datum, if the groups are independent; or NULL */
+} spat_mean_design;
+
 typedef struct {
     spat_context ctx;
     bool restricted;
     spat_merged merged;
     spat_field field; /* its values are the residuals from least squares */
     spat_basis basis;
+    const spat_mean_design *design; /* or NULL */
+    double design_log_size;         /* half the log determinant of X'X */
     spat_domain domain;
     double scale; /* the residuals' variance */
     spat_pool pool;
@@ -44,7 +55,35 @@ typedef struct {
 spat_status spat_likelihood_init(spat_likelihood *likelihood, const spat_points *data,
                                  const spat_model *template_model, const spat_vfit_opts *opts,
                                  const spat_context *ctx, spat_error *err);
+spat_status spat_likelihood_init_design(spat_likelihood *likelihood, const spat_points *data,
+                                        const spat_mean_design *design,
+                                        const spat_model *template_model,
+                                        const spat_vfit_opts *opts, const spat_context *ctx,
+                                        spat_error *err);
 void spat_likelihood_release(spat_likelihood *likelihood);
+
+static inline size_t spat_likelihood_terms(const spat_likelihood *likelihood)
+{
+    return likelihood->design ? likelihood->design->p : likelihood->field.drift.nterms;
+}
+
+/* For a design: to make it the basis; and to stand for spat_system_init(). */
+spat_status spat_likelihood_widen(spat_likelihood *likelihood, spat_error *err);
+spat_status spat_likelihood_system(const spat_likelihood *likelihood, spat_system *system,
+                                   const spat_context *ctx, spat_error *err);
+
+/* In datum j's column of covariances, zeroes those of other groups from row `from` on. */
+void spat_likelihood_separate(const spat_likelihood *likelihood, size_t j, size_t from,
+                              double *column);
+
+/* spat_vfit_data() by ml or reml, about a design. */
+spat_status spat_vfit_design(const spat_points *data, const spat_mean_design *design,
+                             const spat_model *template_model, const spat_vfit_opts *opts,
+                             const spat_context *ctx, spat_fit *out, spat_error *err);
+
+/* Whether scaling the free sills scales the whole model. */
+bool spat_has_free_scale(const spat_model *template_model);
+bool spat_template_is_bounded(const spat_model *template_model);
 
 /* With m neighbours, chosen in the frame of a model if one is given. Release how->pool afterwards.
  */

@@ -16,12 +16,13 @@ enum { WIDTH = 96 }; /* columns to a task */
 typedef struct {
     const spat_likelihood *likelihood;
     spat_system system;
-    size_t n, ld, q;
+    size_t n, ld, q, nterms;
     double *p;       /* n columns */
     double *trend;   /* L'^-1 U */
     double *scratch; /* 2 WIDTH columns for each worker */
     double *changes; /* q columns: dK a */
     double *traces;  /* q columns: each column's share of a trace */
+    double *unused;  /* one for each term */
     size_t unknown;  /* whose dK is in the system's matrix */
 } work;
 
@@ -43,9 +44,8 @@ static void invert_columns(void *job, size_t task, size_t worker)
     cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, (int)m, (int)n,
                 1, l, (int)ld, rows, (int)m);
     if (w->likelihood->restricted)
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, (int)m, (int)n,
-                    (int)w->system.field->drift.nterms, -1, w->trend + first, (int)w->n,
-                    w->trend + first, (int)w->n, 1, rows, (int)m);
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, (int)m, (int)n, (int)w->nterms, -1,
+                    w->trend + first, (int)w->n, w->trend + first, (int)w->n, 1, rows, (int)m);
     for (size_t i = 0; i < n; i++)
         for (size_t t = 0; t < m && t <= i; t++)
             w->p[(first + t) * ld + first + i] = w->p[(first + i) * ld + first + t] =
@@ -60,6 +60,7 @@ static void fill_change(const work *w, size_t unknown, size_t j, double *column)
     const double *const sites[3] = {s->sites[0], s->sites[1], s->sites[2]};
     s->field->kernels->derivatives(change, s->field->shared_sites, site, sites, w->n, column);
     column[j] = change->base.sill + change->base.nugget + change->base.error;
+    spat_likelihood_separate(w->likelihood, j, 0, column);
 }
 
 static void apply_changes(void *job, size_t task, size_t worker)
@@ -87,9 +88,9 @@ static void average_information(const work *w, spat_slope *slope)
 {
     const spat_system *s = &w->system;
     for (size_t k = 0; k < w->q; k++) {
-        double *own = w->changes + k * w->n, unused[SPAT_MAX_TERMS] = {0};
+        double *own = w->changes + k * w->n;
         spat_solve_lower(w->n, s->l, w->ld, own);
-        spat_project_out(w->n, s->field->drift.nterms, s->u, own, unused);
+        spat_project_out(w->n, w->nterms, s->u, own, w->unused);
         for (size_t j = 0; j <= k; j++)
             slope->curvature[k][j] = slope->curvature[j][k] =
                 spat_dot(w->n, own, w->changes + j * w->n) / 2;
@@ -136,13 +137,13 @@ static void expected_information(work *w, const spat_context *ctx, spat_slope *s
 static bool find_slope(work *w, const spat_context *ctx, spat_slope *slope)
 {
     spat_system *s = &w->system;
-    size_t n = w->n = s->n, ld = w->ld = s->ld, p = s->field->drift.nterms,
-           ntasks = spat_ceil_div(n, WIDTH);
+    size_t n = w->n = s->n, ld = w->ld = s->ld, p = w->nterms, ntasks = spat_ceil_div(n, WIDTH);
     w->p = SPAT_RAW(&s->pool, n * ld, double);
     w->trend = SPAT_RAW(&s->pool, n * p, double);
     w->scratch = SPAT_RAW(&s->pool, spat_workers(ctx, ntasks) * 2 * WIDTH * ld, double);
     w->changes = SPAT_RAW(&s->pool, w->q * n, double);
     w->traces = SPAT_RAW(&s->pool, w->q * n, double);
+    w->unused = SPAT_NEW(&s->pool, p, double);
     if (s->pool.failed)
         return false;
     memcpy(w->trend, s->u, n * p * sizeof *s->u);
@@ -163,11 +164,12 @@ static bool find_slope(work *w, const spat_context *ctx, spat_slope *slope)
 double spat_exact_likelihood(spat_likelihood *l, spat_slope *slope)
 {
     const spat_context ctx = spat_context_silent(&l->ctx);
-    work w = {.likelihood = l, .q = l->unknowns.n};
+    work w = {.likelihood = l, .q = l->unknowns.n, .nterms = spat_likelihood_terms(l)};
     const spat_system *s = &w.system;
-    size_t n = l->field.data->n, p = l->field.drift.nterms;
+    size_t n = l->field.data->n, p = w.nterms;
     double value = INFINITY;
-    l->status = spat_system_init(&w.system, &l->field, NULL, n, &ctx, &l->error);
+    l->status = l->design ? spat_likelihood_system(l, &w.system, &ctx, &l->error)
+                          : spat_system_init(&w.system, &l->field, NULL, n, &ctx, &l->error);
     if (l->status == SPAT_OK && s->condition <= SPAT_SINGULAR_CONDITION / 10 && s->dependent == p) {
         l->squares = spat_dot(n, l->field.value, s->dual);
         l->freedom = (double)(n - (l->restricted ? p : 0));
@@ -175,8 +177,9 @@ double spat_exact_likelihood(spat_likelihood *l, spat_slope *slope)
         for (size_t i = 0; i < n; i++)
             value += log(s->l[i * s->ld + i]);
         for (size_t j = 0; l->restricted && j < p; j++)
-            value += log(s->r[j * p + j]);
-        value -= l->restricted ? spat_drift_log_scale(&l->field.drift) : 0;
+            value += log(fabs(s->r[j * p + j]));
+        if (l->restricted)
+            value += l->design ? l->design_log_size : -spat_drift_log_scale(&l->field.drift);
         if (slope && !find_slope(&w, &ctx, slope))
             l->status = spat_no_memory(&l->error);
     }

@@ -163,7 +163,7 @@ spat_status spat_likelihood_report(spat_likelihood *l, const spat_trial *best, s
     *out = (spat_fit){.criterion = best->value,
                       .has_likelihood = true,
                       .loglik = -best->value,
-                      .aic = 2 * (best->value + (double)(u->n + l->field.drift.nterms))};
+                      .aic = 2 * (best->value + (double)(u->n + spat_likelihood_terms(l)))};
     for (size_t s = 0; s < SPAT_MAX_STRUCTURES; s++)
         for (spat_param p = SPAT_PSILL; p < SPAT_NPARAMS; p++)
             out->se[s][p] = NAN;

@@ -9,8 +9,9 @@
 
 enum {
     EXACT_THROUGHOUT =
-        250,            /* data: up to so many, the exact likelihood is as quick as a rough one */
-    ROUGH_SAMPLE = 400, /* as for spat_vecchia_sample() */
+        250,             /* data: up to so many, the exact likelihood is as quick as a rough one */
+    EXACT_IF_WIDE = 500, /* the same for a design that the rough one must leave out */
+    ROUGH_SAMPLE = 400,  /* as for spat_vecchia_sample() */
     FINER_SAMPLE = 4000,
     MOST_TRIALS = 400,
     MOST_FINALISTS = 4
@@ -28,8 +29,7 @@ static bool is_factor(const spat_unknowns *u, size_t j)
     return u->model.structures[u->each[j].structure].is_factor;
 }
 
-/* Then scaling the free sills scales the whole model. */
-static bool has_free_scale(const spat_model *model)
+bool spat_has_free_scale(const spat_model *model)
 {
     for (const spat_structure *s = model->structures; s < model->structures + model->n; s++)
         if (!s->is_factor && !s->free[SPAT_PSILL] && s->param[SPAT_PSILL] > 0)
@@ -43,7 +43,7 @@ static void settle_sills(spat_likelihood *l, double noise, spat_trial *t)
     for (size_t j = 0; j < u->nsills; j++)
         t->x[j] = is_noise(u, j) ? noise : 0;
     t->value = spat_likelihood_at(l, t->x, NULL);
-    if (!isfinite(t->value) || !has_free_scale(&u->model) || !(l->squares > 0))
+    if (!isfinite(t->value) || !spat_has_free_scale(&u->model) || !(l->squares > 0))
         return;
     double factor = l->squares / l->freedom;
     t->value += (l->freedom * (log(factor) + 1) - l->squares) / 2;
@@ -154,6 +154,14 @@ static spat_status choose_final(spat_likelihood *l, size_t m, const spat_approxi
     return SPAT_OK;
 }
 
+static bool is_exact_throughout(const spat_likelihood *l, size_t m, size_t rough_m)
+{
+    size_t n = l->field.data->n;
+    if (l->design && (l->design->group || (l->design->p > SPAT_MAX_TERMS && n <= EXACT_IF_WIDE)))
+        return true;
+    return n <= EXACT_THROUGHOUT && (m == 0 || m >= rough_m);
+}
+
 spat_status spat_likelihood_search(spat_likelihood *l, size_t m, spat_approximation *rough,
                                    spat_approximation *final, spat_trial *best, spat_error *err)
 {
@@ -163,13 +171,13 @@ spat_status spat_likelihood_search(spat_likelihood *l, size_t m, spat_approximat
     if (!trials)
         return spat_no_memory(err);
     l->how = rough;
-    rough->exact = n <= EXACT_THROUGHOUT && (m == 0 || m >= rough->ordering.m);
+    rough->exact = is_exact_throughout(l, m, rough->ordering.m);
     rough->sample = (spat_thinning){0};
-    bool ok = n <= 4 * (size_t)ROUGH_SAMPLE ||
+    bool ok = rough->exact || n <= 4 * (size_t)ROUGH_SAMPLE ||
               spat_vecchia_sample(&rough->sample, &rough->ordering, ROUGH_SAMPLE, &rough->pool);
     size_t found = ok ? climb_hills(l, trials, summits) : 0;
     double margin = 5 * coarseness(l);
-    if (found && n > 4 * (size_t)FINER_SAMPLE &&
+    if (found && !rough->exact && n > 4 * (size_t)FINER_SAMPLE &&
         (ok = spat_vecchia_sample(&rough->sample, &rough->ordering, FINER_SAMPLE, &rough->pool))) {
         found = refine(l, summits, found, margin, 0.01 * coarseness(l));
         margin = coarseness(l);
