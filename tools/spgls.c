@@ -144,7 +144,7 @@ static spat_status read_data(cli *c, arguments *a)
 {
     c->columns.covariates = a->covariates;
     c->columns.keep_text = a->residuals;
-    c->columns.no_value = a->neff && !a->opts.method;
+    a->formula.value_is_optional = a->neff && !a->opts.method;
     a->formula.references = a->references.items;
     a->formula.nreferences = a->references.n;
     a->formula.no_sites = !(a->models || a->opts.method || a->opts.papadakis.method ||

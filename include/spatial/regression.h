@@ -45,6 +45,7 @@ typedef struct {
     const char *const *references; /* each "COLUMN=LEVEL" */
     size_t nreferences;
     bool no_sites; /* nothing depends on them, so a table whose value is named need have none */
+    bool value_is_optional; /* unless one is named or clear, the data have no values */
 } spat_formula;
 
 /* Reads the rest of the table. Levels are sorted: as numbers if they all are, else by the alphabet.

@@ -9,7 +9,7 @@
 #include "geom/points.h"
 #include "variogram/likelihood.h"
 
-enum { MOST_ROUNDS = 40 };
+enum { FULL_ROUNDS = 10, MOST_ROUNDS = 60 };
 
 #define SETTLED 1e-6 /* of the residuals' size */
 
@@ -59,19 +59,22 @@ static double relative_change(size_t n, const double *before, const double *afte
     return sqrt(squares / spat_dot(n, after, after));
 }
 
-/* Only the last round gives its warnings. */
+/* Going only part of the way to the new residuals damps a cycle between two fits. Only the last
+ * round gives its warnings. */
 static spat_status by_variograms(spat_gls *g, spat_error *err)
 {
     const spat_context silent = spat_context_silent(&g->ctx);
     size_t n = g->x.n, most = g->opts.rounds ? g->opts.rounds : MOST_ROUNDS;
-    double *before = SPAT_RAW(&g->pool, n, double), moved = INFINITY;
-    spat_status st = before ? SPAT_OK : spat_no_memory(err);
+    double *used = SPAT_NEW(&g->pool, n, double), moved = INFINITY;
+    spat_status st = used ? SPAT_OK : spat_no_memory(err);
     bool last = false;
     for (size_t round = 1; st == SPAT_OK && !last; round++) {
-        last = round == most || moved <= SETTLED;
-        memcpy(before, g->residuals, n * sizeof *before);
-        st = fit_to_residuals(g, before, last ? &g->ctx : &silent, err);
-        moved = fmin(relative_change(n, before, g->residuals), moved <= SETTLED ? moved : INFINITY);
+        bool settled = moved <= SETTLED;
+        last = settled || round == most;
+        for (size_t i = 0; !settled && i < n; i++)
+            used[i] += (round <= FULL_ROUNDS ? 1 : 0.5) * (g->residuals[i] - used[i]);
+        if ((st = fit_to_residuals(g, used, last ? &g->ctx : &silent, err)) == SPAT_OK)
+            moved = relative_change(n, used, g->residuals);
         spat_note(&g->ctx, SPAT_DETAIL, "round %zu moved the residuals by %.2g", round, moved);
     }
     if (st == SPAT_OK && !g->opts.rounds && moved > SETTLED)

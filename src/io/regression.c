@@ -127,6 +127,13 @@ static void take_dataset(spat_regression *out)
         out->covariate_names[c] = spat_dataset_covariate_name(out->dataset, c);
 }
 
+static bool has_clear_value(const spat_table *table, const spat_column_opts *opts)
+{
+    spat_roles roles;
+    return spat_roles_choose(table, opts, NULL, &roles, NULL) == SPAT_OK &&
+           roles.values[0] != SPAT_NO_COLUMN && spat_table_is_numeric(table, roles.values[0]);
+}
+
 spat_status spat_regression_read(spat_table *table, const spat_column_opts *columns,
                                  const spat_formula *formula, const spat_context *ctx,
                                  spat_regression *out, spat_error *err)
@@ -140,6 +147,7 @@ spat_status spat_regression_read(spat_table *table, const spat_column_opts *colu
     opts.groups = out->nfactors ? r.factors.list : NULL;
     if (formula->no_sites && !opts.coords && !(opts.sphere_radius > 0))
         opts.coords = opts.value;
+    opts.no_value |= formula->value_is_optional && !has_clear_value(table, &opts);
     if (st != SPAT_OK ||
         (st = spat_dataset_read(table, &opts, NULL, ctx, &out->dataset, err)) != SPAT_OK)
         return st;
