@@ -103,9 +103,9 @@ spat_status spat_error_group_init(spat_error_group *group, const spat_errors *e,
     spat_status st = sites_of(e, g, &group->sites, err);
     if (st == SPAT_OK)
         st = spat_drift_init(&group->field.drift, &group->sites, 0, NULL, err);
-    return st == SPAT_OK
-               ? spat_covariance_init(&group->field.cov, e->models[g], &e->sites, &group->pool, err)
-               : st;
+    return st == SPAT_OK ? spat_covariance_init(&group->field.cov, e->models[g], &group->sites,
+                                                &group->pool, err)
+                         : st;
 }
 
 void spat_error_group_release(spat_error_group *group)
