@@ -12,11 +12,20 @@ $(error $(PKG_CONFIG) cannot find all of: $(PACKAGES). Run scripts/setup, or set
 endif
 PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
 PACKAGE_LIBS := $(filter-out -lgslcblas,$(shell $(PKG_CONFIG) --libs $(PACKAGES))) -lm
+# Qhull is optional, and only QHULL_TOOLS link it. `make QHULL=no` does without.
+QHULL ?= $(shell $(PKG_CONFIG) --exists qhull_r && echo yes || echo no)
+QHULL := $(QHULL)
+endif
+
+QHULL_TOOLS := spinterp
+ifeq ($(QHULL),yes)
+QHULL_CFLAGS := -DSPAT_HAVE_QHULL $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags qhull_r))
+QHULL_LIBS := $(shell $(PKG_CONFIG) --libs qhull_r)
 endif
 
 # Without contraction every instruction set rounds a distance alike.
 BASE_FLAGS := -std=c11 -D_GNU_SOURCE -fopenmp -ffp-contract=off -fno-math-errno \
-	-Iinclude -Isrc $(PACKAGE_CFLAGS)
+	-Iinclude -Isrc $(PACKAGE_CFLAGS) $(QHULL_CFLAGS)
 WARNINGS := -Wall -Wextra
 STRICT_WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wformat=2 -Wundef -Wvla -Werror
@@ -45,6 +54,9 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*
 .DELETE_ON_ERROR:
 
 all: $(LIBRARY) $(TOOLS)
+ifneq ($(QHULL),yes)
+	@echo "Built without Qhull (libqhull-dev), so spinterp lacks --method tin and natural." >&2
+endif
 
 unit-tests: $(UNIT_TESTS)
 
@@ -78,6 +90,15 @@ $(BUILD)/bin/spplot: $(BUILD)/obj/tools/spplot.o $(PLOT_OBJECTS) $(CLI_LIBRARY) 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(LINK) -o $@ $^ $(PACKAGE_LIBS) $(shell $(PKG_CONFIG) --libs cmocka) $(LDLIBS)
+
+$(QHULL_TOOLS:%=$(BUILD)/bin/%) $(UNIT_TESTS): PACKAGE_LIBS += $(QHULL_LIBS)
+
+# The stamp's name changes when Qhull comes or goes.
+$(BUILD)/obj/src/geom/delaunay_qhull.o: $(BUILD)/obj/qhull-$(QHULL).stamp
+$(BUILD)/obj/qhull-%.stamp:
+	@mkdir -p $(@D)
+	@rm -f $(@D)/qhull-*.stamp
+	@touch $@
 
 $(BUILD)/obj/tests/%.o: BASE_FLAGS += -Itests $(shell $(PKG_CONFIG) --cflags cmocka)
 

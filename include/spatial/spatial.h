@@ -7,6 +7,7 @@
 #include "spatial/error.h"
 #include "spatial/field.h"
 #include "spatial/grid.h"
+#include "spatial/interp.h"
 #include "spatial/krige.h"
 #include "spatial/medpolish.h"
 #include "spatial/merge.h"

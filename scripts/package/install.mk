@@ -9,7 +9,7 @@ MANDIR = $(DATADIR)/man
 VERSION := $(shell sed -n 's/^.define SPAT_VERSION "\(.*\)"/\1/p' include/spatial/context.h)
 
 # The scripts take these from the environment, where a path needs no quoting.
-export DESTDIR BINDIR LIBDIR INCLUDEDIR DATADIR MANDIR VERSION PACKAGE_LIBS
+export DESTDIR BINDIR LIBDIR INCLUDEDIR DATADIR MANDIR VERSION PACKAGE_LIBS QHULL_LIBS
 
 .PHONY: install uninstall dist deb
 

@@ -42,6 +42,11 @@ void spat_sort_weighted(spat_weighted *items, size_t n)
 double spat_weighted_median(spat_weighted *items, size_t n)
 {
     spat_sort_weighted(items, n);
+    return spat_weighted_median_sorted(items, n);
+}
+
+double spat_weighted_median_sorted(const spat_weighted *items, size_t n)
+{
     double total = 0;
     for (size_t i = 0; i < n; i++)
         total += items[i].weight;

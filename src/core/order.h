@@ -15,6 +15,7 @@ double spat_median(double *values, size_t n);
 /* Cressie (1993), eq. 2.4.16: where the weight splits evenly, the midpoint. Weights are positive.
  */
 double spat_weighted_median(spat_weighted *items, size_t n);
+double spat_weighted_median_sorted(const spat_weighted *items, size_t n); /* by value already */
 
 void spat_sort_weighted(spat_weighted *items, size_t n); /* by value */
 void spat_sort_doubles(double *values, size_t n);

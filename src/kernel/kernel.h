@@ -24,6 +24,11 @@ typedef struct {
     bool exact; /* keys are not rounded */
 } spat_candidates;
 
+/* Weights of distance^-power, or if decay is positive, of exp(-decay distance). */
+typedef struct {
+    double power, decay;
+} spat_weighting;
+
 /* An edge as a point sees it: the distance of its line, and the angles of its ends from the foot of
  * the perpendicular. */
 typedef struct {
@@ -84,6 +89,13 @@ typedef struct {
     /* The k-th least of n keys, for 1 <= k <= n. A good guess makes it faster. It may write
      * on a vector past the keys. */
     double (*kth_least)(double *keys, size_t n, size_t k, double guess);
+
+    /* From the target to each site; on a sphere, along the arc. */
+    void (*squared_distances)(const spat_candidates *sites, double sphere_radius,
+                              const double target[3], double *d2);
+    /* Replaces squared distances by weights, relative to the greatest, and returns the weighted
+     * mean. Both arrays are padded to pairs of vectors. An infinite distance has no weight. */
+    double (*weighted_mean)(spat_weighting rule, size_t n, const double *values, double *d2);
 
     /* The roots of squared distances, and for each the least k with distance <= k step + slack. */
     void (*classify)(size_t n, const double *d2, double step, double slack, double *dist,

@@ -22,6 +22,9 @@ void KERNEL(pair_row)(const spat_pair_rule *rule, const spat_tile *a, size_t i, 
 size_t KERNEL(within)(const spat_candidates *candidates, const double target[3], double bound2,
                       double *keys, size_t *ids);
 double KERNEL(kth_least)(double *keys, size_t n, size_t k, double guess);
+void KERNEL(squared_distances)(const spat_candidates *sites, double sphere_radius,
+                               const double target[3], double *d2);
+double KERNEL(weighted_mean)(spat_weighting rule, size_t n, const double *values, double *d2);
 void KERNEL(classify)(size_t n, const double *d2, double step, double slack, double *dist,
                       size_t *classes);
 void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
