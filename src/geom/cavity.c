@@ -86,7 +86,7 @@ static size_t find_apex(const spat_cavity *c, size_t first, size_t last)
     size_t best = 0;
     for (size_t i = first + 1; i < last; i++) {
         spat_xy own = ring_site(c, i), rival = ring_site(c, best);
-        if (spat_side(from, to, own, slack) <= 0)
+        if (spat_twice_area(from, to, own) <= 0)
             continue;
         int inside = best ? spat_circle_side(from, to, rival, own, slack) : 1;
         if (inside > 0 || (inside == 0 && spat_tie_is_inside(from, to, rival, own, slack)))
@@ -232,6 +232,21 @@ bool spat_cavity_barycentric(spat_cavity *c)
     return normalise(c);
 }
 
+/* Whether the weights have their centre of mass where it belongs. Among sites that are all but in
+ * line, rounding can decide the tiles, and then they do not. */
+static bool balances(const spat_cavity *c)
+{
+    spat_xy miss = {0, 0};
+    double spread2 = 0;
+    for (size_t i = 0; i < c->n; i++) {
+        spat_xy lag = spat_xy_from(c->centre, ring_site(c, i));
+        double weight = c->weight[c->ring[i]];
+        miss = (spat_xy){miss.x + weight * lag.x, miss.y + weight * lag.y};
+        spread2 += weight * spat_xy_dot(lag, lag);
+    }
+    return spat_xy_dot(miss, miss) <= 1e-14 * spread2 + c->mesh->slack * c->mesh->slack;
+}
+
 /* What a site gives up is its tile's part in the old triangles, less that in the new. */
 bool spat_cavity_sibson(spat_cavity *c)
 {
@@ -250,5 +265,5 @@ bool spat_cavity_sibson(spat_cavity *c)
         spat_add_tile_parts(site[from], site[to], c->centre, -1,
                             (double *const[]){area + from, area + to, &unused});
     }
-    return normalise(c) || spat_cavity_barycentric(c);
+    return (normalise(c) && balances(c)) || spat_cavity_barycentric(c);
 }

@@ -136,9 +136,19 @@ static bool loses_tie(const spat_search *search, size_t position, size_t other)
     return pts->value && pts->value[a] != pts->value[b] ? pts->value[a] > pts->value[b] : a > b;
 }
 
+static double greatest_key(const shortlist *list)
+{
+    double greatest = 0;
+    for (size_t i = 0; i < list->n; i++)
+        greatest = list->keys[i] > greatest ? list->keys[i] : greatest;
+    return greatest;
+}
+
 /* Keeps the k nearest of at least k entries, in their order, and returns the last one's key. */
 static double keep_nearest(const spat_searcher *s, shortlist *list, size_t k)
 {
+    if (list->n == k) /* as when a radius takes in all the data, too many to rank */
+        return greatest_key(list);
     const spat_search *search = s->search;
     double *keys = list->keys, kth = search->kernels->kth_least(keys, list->n, k, s->last_kth);
     size_t *ids = list->ids, kept = 0;

@@ -11,7 +11,8 @@
 typedef struct {
     spat_candidates sites; /* without ids */
     const double *value;
-    const size_t *row;
+    const size_t *positions; /* NULL: 0, 1, 2, ... */
+    const size_t *row;       /* in the data, by position */
     size_t skip; /* the one among them that is held out, or SPAT_NO_POSITION */
 } spat_neighbours;
 
@@ -19,7 +20,6 @@ typedef struct {
 typedef struct {
     spat_searcher *searcher;
     double *coord[3], *value, *d2;
-    size_t *row;
     void *own; /* the method's */
 } spat_interp_worker;
 
@@ -94,6 +94,11 @@ double *spat_neighbours_measure(const spat_interpolator *it, spat_interp_worker 
 static inline size_t spat_neighbours_count(const spat_neighbours *near)
 {
     return near->sites.n - (near->skip != SPAT_NO_POSITION);
+}
+
+static inline size_t spat_neighbour_row(const spat_neighbours *near, size_t i)
+{
+    return near->row[near->positions ? near->positions[i] : i];
 }
 
 /* The drift of the options' degree. Fails unless the data determine it. */

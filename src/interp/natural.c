@@ -2,9 +2,13 @@
 #include "core/report.h"
 #include "core/threads.h"
 #include "geom/cavity.h"
+#include "geom/metric.h"
+#include "geom/points.h"
 #include "interp/interpolator.h"
 
 enum { SITES_PER_TASK = 1024 };
+
+#define THIN 1e-3 /* the width of a hull over its length */
 
 typedef struct {
     spat_delaunay mesh;
@@ -96,7 +100,7 @@ static spat_outcome interpolate(const spat_interpolator *it, spat_interp_worker 
     cavities *both = w->own;
     spat_cavity *c = &both->at_target;
     bool is_natural = it->opts.method == SPAT_INTERP_NATURAL;
-    size_t nearest = target->near.row[0];
+    size_t nearest = spat_neighbour_row(&target->near, 0);
     size_t gone = target->skip == SPAT_NO_POSITION ? SPAT_NO_POSITION : it->all.row[target->skip];
     spat_xy p = spat_delaunay_point(mesh, target->site);
     double d2 = spat_xy_distance2(p, mesh->site[nearest]);
@@ -119,6 +123,21 @@ static spat_outcome interpolate(const spat_interpolator *it, spat_interp_worker 
     return SPAT_PREDICTED;
 }
 
+static void describe(const spat_interpolator *it, const spat_delaunay *mesh)
+{
+    double area = 0, diagonal = spat_diagonal(it->data) / mesh->unit;
+    for (const spat_triangle *t = mesh->triangles; t && t < mesh->triangles + mesh->ntriangles; t++)
+        area += spat_twice_area(mesh->site[t->corner[0]], mesh->site[t->corner[1]],
+                                mesh->site[t->corner[2]]) / 2;
+    spat_note(&it->ctx, SPAT_DETAIL, "%zu Delaunay triangle%s", mesh->ntriangles,
+              spat_plural(mesh->ntriangles));
+    if (area > 0 && area < THIN * diagonal * diagonal)
+        spat_note(&it->ctx, SPAT_WARNING,
+                  "%s: the sites are nearly on one line, so their triangles are slivers that join "
+                  "distant sites; for a transect, name one coordinate with --coords",
+                  spat_points_source(it->data));
+}
+
 spat_status spat_prepare_mesh(spat_interpolator *it, spat_error *err)
 {
     spat_pool *pool = &it->pool;
@@ -136,8 +155,7 @@ spat_status spat_prepare_mesh(spat_interpolator *it, spat_error *err)
     }
     if (st != SPAT_OK)
         return st;
-    spat_note(&it->ctx, SPAT_DETAIL, "%zu Delaunay triangle%s", s->mesh.ntriangles,
-              spat_plural(s->mesh.ntriangles));
+    describe(it, &s->mesh);
     if (it->opts.c1 && !(s->gradients = SPAT_RAW(pool, s->mesh.n, spat_xy)))
         return spat_no_memory(err);
     if (it->opts.c1)

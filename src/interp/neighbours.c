@@ -57,7 +57,7 @@ static bool lay_out(spat_interpolator *it)
             coord[d][at] = site[d];
     }
     it->all = (spat_neighbours){
-        {dim, {coord[0], coord[1], coord[2]}, .n = data->n}, value, rows, SPAT_NO_POSITION};
+        {dim, {coord[0], coord[1], coord[2]}, .n = data->n}, value, NULL, rows, SPAT_NO_POSITION};
     return true;
 }
 
@@ -72,7 +72,6 @@ static void equip(spat_interpolator *it, spat_interp_worker *w, size_t own)
     for (int d = 0; d < it->all.sites.dim; d++)
         w->coord[d] = SPAT_RAW(pool, it->room, double);
     w->value = SPAT_RAW(pool, it->room, double);
-    w->row = SPAT_RAW(pool, it->room, size_t);
 }
 
 spat_status spat_neighbourhoods_init(spat_interpolator *it, size_t own, spat_error *err)
@@ -97,32 +96,32 @@ spat_status spat_neighbourhoods_init(spat_interpolator *it, size_t own, spat_err
     return it->pool.failed ? spat_no_memory(err) : SPAT_OK;
 }
 
-static void gather(const double *from, const size_t *positions, size_t n, double *restrict to)
+static void gather(const spat_neighbours *all, const size_t *positions, size_t n, int dim,
+                          const spat_interp_worker *w)
 {
-    for (size_t i = 0; i < n; i++)
-        to[i] = from[positions[i]];
-    for (size_t i = n; i < padded(n); i++)
-        to[i] = 0;
+    const double *x = all->sites.coord[0], *y = all->sites.coord[1], *z = all->sites.coord[2];
+    for (size_t i = 0; i < padded(n); i++) {
+        size_t at = positions[i < n ? i : 0];
+        w->coord[0][i] = x[at];
+        w->coord[1][i] = y[at];
+        if (dim == 3)
+            w->coord[2][i] = z[at];
+        w->value[i] = all->value[at];
+    }
 }
 
 bool spat_neighbours_find(const spat_interpolator *it, spat_interp_worker *w, spat_target *target)
 {
     spat_neighbours *near = &target->near;
     *near = it->all;
-    near->skip = it->is_local ? SPAT_NO_POSITION : target->skip;
     if (it->is_local) {
-        const size_t *positions;
-        size_t n = spat_search_around(w->searcher, target->site, target->skip, &positions);
-        for (int d = 0; d < near->sites.dim; d++) {
-            gather(it->all.sites.coord[d], positions, n, w->coord[d]);
+        near->sites.n = spat_search_around(w->searcher, target->site, target->skip, &near->positions);
+        gather(&it->all, near->positions, near->sites.n, near->sites.dim, w);
+        for (int d = 0; d < 3; d++)
             near->sites.coord[d] = w->coord[d];
-        }
-        gather(it->all.value, positions, n, w->value);
-        for (size_t i = 0; i < n; i++)
-            w->row[i] = it->all.row[positions[i]];
-        near->sites.n = n;
         near->value = w->value;
-        near->row = w->row;
+    } else {
+        near->skip = target->skip;
     }
     return spat_neighbours_count(near) >= spat_max(it->opts.nmin, 1);
 }

@@ -37,7 +37,7 @@ static bool fit(const spat_interpolator *it, const spat_drift *drift, const spat
     for (size_t k = 0; k < n; k++) {
         size_t i = k + (k >= near->skip);
         double terms[SPAT_MAX_TERMS], root_weight = root_weights ? root_weights[i] : 1;
-        spat_place place = spat_place_of(it->data, near->row[i]);
+        spat_place place = spat_place_of(it->data, spat_neighbour_row(near, i));
         spat_drift_terms(drift, &f->origin, &place, terms);
         terms[p] = near->value[i] - f->centre;
         for (size_t j = 0; j <= p; j++)
@@ -116,9 +116,9 @@ static spat_outcome fit_at_target(const spat_interpolator *it, spat_interp_worke
     const spat_drift *drift = &((const surface *)it->own)->drift;
     const spat_neighbours *near = &target->near;
     bool is_weighted = it->opts.method == SPAT_INTERP_LOCAL;
-    /* A distant target would be a poor origin, but slopes are simplest about the target. */
+    /* About the target, the linear terms give the slopes. A trend may be asked from far away. */
     polynomial f = {.origin = is_weighted ? target->place
-                                          : spat_place_of(it->data, near->row[near->skip == 0])};
+                                          : spat_place_of(it->data, spat_neighbour_row(near, near->skip == 0))};
     if (!fit(it, drift, near, is_weighted ? root_weights_at(it, w, target, drift->nterms) : NULL,
              w->own, &f))
         return SPAT_NO_DRIFT;
