@@ -12,6 +12,7 @@
 #include "spatial/field.h"
 #include "spatial/gls.h"
 #include "spatial/grid.h"
+#include "spatial/interp.h"
 #include "spatial/krige.h"
 #include "spatial/medpolish.h"
 #include "spatial/merge.h"
