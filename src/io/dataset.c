@@ -364,9 +364,9 @@ spat_status spat_dataset_covariates_at(const spat_dataset *set, spat_points *sit
                         sites->covariates + c, width);
         else if (axis < 0)
             return spat_fail(err, SPAT_EOPTION,
-                             "--covariates must be known at the targets; give them in a table "
-                             "with --at FILE, or give --covariate-grid %s=FILE",
-                             set->names.covariates[c]);
+                             "%s must be known at the targets, for --covariates or --collocated; "
+                             "give it in a table with --at FILE, or give --covariate-grid %s=FILE",
+                             set->names.covariates[c], set->names.covariates[c]);
         for (size_t i = 0; !roles->grids[c] && i < sites->n; i++)
             sites->covariates[i * width + c] = sites->coord[axis][i];
     }

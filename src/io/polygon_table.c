@@ -15,6 +15,11 @@ static bool is_polygon(const char *text)
     return strncasecmp(text, "POLYGON", 7) == 0 || strncasecmp(text, "MULTIPOLYGON", 12) == 0;
 }
 
+static bool is_empty(const char *text)
+{
+    return is_polygon(text) && strcasestr(text, "EMPTY") && !strchr(text, '(');
+}
+
 /* Lines of bare WKT are made a table of one column. */
 static bool add_header(spat_table *t)
 {
@@ -59,8 +64,7 @@ spat_status spat_table_polygon(const spat_table *table, size_t row, size_t colum
     *out = NULL;
     const char *text = spat_table_text(table, row, column), *source = spat_table_source(table);
     size_t line = spat_table_line(table, row);
-    if (spat_table_is_missing(table, row, column) ||
-        (is_polygon(text) && strcasestr(text, "EMPTY")))
+    if (spat_table_is_missing(table, row, column) || is_empty(text))
         return SPAT_OK;
     if (!is_polygon(text) || !spat_wkt_has_polygon(text))
         return spat_fail(err, SPAT_EINVAL, "%s:%zu: '%.40s' is not a WKT polygon", source, line,

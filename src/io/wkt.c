@@ -8,6 +8,7 @@
 #include "core/report.h"
 
 #define BLANKS " \t\n"
+#define EMPTY "EMPTY" /* may stand for a part */
 
 size_t spat_rings_vertices(const spat_rings *r)
 {
@@ -42,6 +43,10 @@ static bool scan_brackets(const char **at, int depth, spat_rings *r)
         return false;
     do {
         *at += 1 + strspn(*at + 1, BLANKS);
+        if (depth > 1 && strncasecmp(*at, EMPTY, strlen(EMPTY)) == 0) {
+            *at += strlen(EMPTY) + strspn(*at + strlen(EMPTY), BLANKS);
+            continue;
+        }
         if (depth > 1) {
             if (!scan_brackets(at, depth - 1, r))
                 return false;

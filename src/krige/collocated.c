@@ -7,6 +7,16 @@
 
 #define DETERMINED 1e-10 /* a share of the variance that is only rounding */
 
+/* A variable at the target, less its mean. A datum that is left out is left out of an average too.
+ */
+static double anomaly(const spat_weighing *w, size_t variable)
+{
+    const spat_kriger *k = w->kriger;
+    double n = (double)k->data.n,
+           from_mean = w->place->covariates[variable - 1] - k->means[variable];
+    return k->averaged && w->is_left_out ? from_mean * n / (n - 1) : from_mean;
+}
+
 spat_outcome spat_weigh_collocated(spat_weighing *w)
 {
     const spat_system *s = w->system;
@@ -18,8 +28,7 @@ spat_outcome spat_weigh_collocated(spat_weighing *w)
     for (size_t v = 1; v < n; v++) {
         place.variable = v;
         spat_system_weights(s, &place, &w->withheld, w->scratch, &other);
-        errors[v] =
-            (place.covariates[v - 1] - w->kriger->means[v]) * c->factors[v] - other.estimate.pred;
+        errors[v] = anomaly(w, v) * c->factors[v] - other.estimate.pred;
         shared[v][v] = other.estimate.var + c->error[v];
         shared[v][0] = c->at_zero[v][0] - spat_dot(s->n, w->solution.weights, other.covariances);
         double site[3], *covariances = w->spare + 2 * w->room;

@@ -18,10 +18,8 @@ spat_place spat_datum_place(const spat_field *field, size_t row)
 
 double spat_datum_variance(const spat_field *field, size_t row)
 {
-    size_t v = field->variable ? field->variable[row] : 0;
-    double shared = v ? field->coregion->at_zero[v][v] + field->coregion->error[v]
-                      : field->cov.sill + field->cov.nugget + field->cov.error;
-    return shared + (field->data->error ? field->data->error[row] : 0);
+    return spat_variable_variance(field, field->variable ? field->variable[row] : 0) +
+           (field->data->error ? field->data->error[row] : 0);
 }
 
 void spat_field_covariances(const spat_field *field, bool nugget, size_t variable,
@@ -83,7 +81,7 @@ double spat_target_variance(const spat_field *field, const spat_place *place, do
     const double *const sites[3] = {scratch, scratch + room, scratch + 2 * room};
     for (size_t q = 0; q < n; q++) {
         spat_node_site(field, place, q, site);
-        field->kernels->covariances(&field->cov, false, site, sites, n, row);
+        spat_field_covariances(field, false, 0, site, sites, NULL, n, row);
         sum += support->weights[q] * spat_dot(n, support->weights, row);
     }
     return sum;

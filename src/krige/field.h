@@ -59,8 +59,15 @@ static inline const spat_support *spat_support_at(const spat_field *field, const
     return place->support ? place->support : &field->support;
 }
 
+/* With the model's measurement error. */
+static inline double spat_variable_variance(const spat_field *field, size_t v)
+{
+    return v ? field->coregion->at_zero[v][v] + field->coregion->error[v]
+             : field->cov.sill + field->cov.nugget + field->cov.error;
+}
+
 spat_place spat_datum_place(const spat_field *field, size_t row);
-/* With its measurement error. */
+/* With all its measurement error. */
 double spat_datum_variance(const spat_field *field, size_t row);
 
 /* The covariances of a variable at a site with n others, as the kernel gives them. Those are of

@@ -18,9 +18,10 @@ static spat_status take_means(spat_predictor *p, size_t nvariables, spat_error *
     double *means = SPAT_NEW(&p->pool, nvariables, double);
     if (!(p->setup.means = means))
         return spat_no_memory(err);
+    p->setup.averaged = o->collocated && !o->nmeans;
     for (size_t v = 1; v < nvariables; v++) {
         means[v] = o->nmeans ? o->means[v - 1] : 0;
-        for (size_t i = 0; o->collocated && !o->nmeans && i < data->n; i++)
+        for (size_t i = 0; p->setup.averaged && i < data->n; i++)
             means[v] +=
                 (data->covariates[i * data->ncovariates + v - 1] - means[v]) / (double)(i + 1);
     }

@@ -59,8 +59,7 @@ static const char *conflict_with_model(const spat_krige_opts *o, const spat_fiel
 {
     const spat_covariance *cov = &field->cov;
     if (o->has_mean && !cov->bounded)
-        return "simple kriging needs a covariance, and lin and pow are unbounded; leave out "
-               "--mean, "
+        return "simple kriging needs a covariance, and this model is unbounded; leave out --mean, "
                "or use a model with a sill";
     if (o->rule == SPAT_RULE_CONSTRAINED && !cov->bounded)
         return "--rule constrained needs a model with a sill";
@@ -173,6 +172,7 @@ static spat_status prepare(spat_kriger *k, const spat_kriging *setup, const spat
     k->means = setup->means;
     k->collocated = setup->collocated;
     k->whole_sites = setup->whole_sites && setup->nvariables > 1;
+    k->averaged = setup->averaged;
     k->rule = opts->rule;
     k->block_points = opts->block_points;
     k->workers = SPAT_NEW(&k->pool, (size_t)k->ctx.threads, spat_krige_worker);

@@ -31,6 +31,7 @@ typedef struct {
     const spat_coregion *coregion; /* for several variables, or */
     bool collocated;               /* for one, whose covariates are the others */
     const double *means;           /* of the others, where they are needed; from [1] on */
+    bool averaged;                 /* those are the covariates' averages over the data */
     bool whole_sites;              /* to leave a datum out is to leave out all at its site */
     int power;                     /* positive: the model is this power of its correlation */
 } spat_kriging;
@@ -42,7 +43,7 @@ struct spat_kriger {
     size_t nvariables, starts[SPAT_MAX_VARIABLES + 1]; /* their first rows in the data */
     spat_points variables[SPAT_MAX_VARIABLES], data;
     const double *means;
-    bool collocated, whole_sites;
+    bool collocated, averaged, whole_sites;
     spat_rule rule;
     size_t block_points;
 

@@ -87,20 +87,24 @@ static void pack_drift(const spat_kriger *k, spat_lanes *lanes, size_t from, siz
         s->target_drift[j * width + lane] = terms[j];
 }
 
-/* What differs from datum to datum: its variance, its variable, and so its constant term. */
+/* What differs from datum to datum: its variance, its variable, and so its constant term. The
+ * variable is told from the position, as the data's own rows are not in the cache. */
 static void pack_kinds(const spat_kriger *k, spat_lanes *lanes, size_t from, size_t lane)
 {
     const spat_systems *s = &lanes->systems;
     const size_t width = k->field.kernels->lanes, count = lanes->counts[from];
     const size_t *positions = lanes->positions + from * lanes->capacity;
+    const double *errors = k->field.data->error;
     for (size_t i = 0; i < s->n; i++) {
-        size_t position = positions[i < count ? i : 0];
-        s->variances[i * width + lane] = spat_datum_variance(&k->field, k->row_at[position]);
+        size_t position = positions[i < count ? i : 0], own = 0;
+        while (position >= k->starts[own + 1])
+            own++;
+        s->variances[i * width + lane] =
+            spat_variable_variance(&k->field, own) + (errors ? errors[k->row_at[position]] : 0);
         for (size_t v = 0; s->members && v < k->nvariables; v++) {
-            double is_member = position >= k->starts[v] && position < k->starts[v + 1];
-            s->members[(i * k->nvariables + v) * width + lane] = is_member;
+            s->members[(i * k->nvariables + v) * width + lane] = v == own;
             if (s->nterms == k->nvariables)
-                s->sides[((2 + v) * s->n + i) * width + lane] = i < count ? is_member : 0;
+                s->sides[((2 + v) * s->n + i) * width + lane] = v == own && i < count;
         }
     }
 }

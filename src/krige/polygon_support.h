@@ -7,6 +7,9 @@
 
 #define SPAT_POLYGON_POINTS 24 /* the default for `along` */
 
+/* Why a window cannot be a support, or NULL. */
+const char *spat_polygon_fault(const spat_window *polygon, double sphere_radius);
+
 /* A grid cuts the polygon into about along^2 pieces, whose centroids are the nodes and whose areas
  * are the weights. The place moves to their centre, and takes the support. The pool owns the
  * arrays. False if memory ran out. */

@@ -5,6 +5,7 @@
 #include "core/report.h"
 #include "geom/points.h"
 #include "geom/window.h"
+#include "krige/polygon_support.h"
 #include "krige/predictor.h"
 #include "model/variables.h"
 
@@ -165,8 +166,11 @@ spat_status spat_predictor_over(spat_predictor *p, const spat_window *const *pol
         corners.coord[d] = SPAT_RAW(&pool, corners.n, double);
     spat_status st = pool.failed ? spat_no_memory(err) : SPAT_OK;
     for (size_t i = 0; st == SPAT_OK && i < corners.n; i++) {
-        if (polygons[i] && polygons[i]->kind != SPAT_WINDOW_POLYGON)
-            st = spat_fail(err, SPAT_EINVAL, "window %zu is not a polygon", i + 1);
+        const char *fault =
+            polygons[i] ? spat_polygon_fault(polygons[i], p->setup.variables->sphere_radius) : NULL;
+        if (fault)
+            st = spat_fail(err, SPAT_EINVAL, "%s:%zu: %s", spat_points_source(described),
+                           spat_points_line(described, i), fault);
         for (int d = 0; d < 2; d++)
             corners.coord[d][i] = polygons[i] ? polygons[i]->bounds.high[d] : NAN;
     }

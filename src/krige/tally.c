@@ -41,6 +41,8 @@ void spat_explain_conditioning(const spat_field *field, const size_t *rows, size
             spat_site_of(data, rows[j], b);
             double distance = spat_site_distance(data->sphere_radius, a, b);
             if (distance < closest &&
+                !(data->error && distance == 0 &&
+                  data->error[rows[i]] + data->error[rows[j]] > 0) &&
                 !(field->variable && field->variable[rows[i]] != field->variable[rows[j]])) {
                 closest = distance;
                 pair[0] = spat_min(rows[i], rows[j]);

@@ -37,6 +37,7 @@ spat_outcome spat_krige_weigh(const spat_kriger *k, spat_krige_worker *w, const 
     *out = (spat_weighing){.kriger = k,
                            .worker = w,
                            .place = place,
+                           .is_left_out = skip != SPAT_NO_POSITION,
                            .system = &k->global,
                            .room = spat_round_up(k->most, SPAT_MAX_LANES)};
     if (k->is_local) {

@@ -11,6 +11,7 @@ typedef struct {
     const spat_kriger *kriger;
     spat_krige_worker *worker;
     const spat_place *place;
+    bool is_left_out; /* the place is that of a datum, which is not to be used */
     const spat_system *system;
     spat_withheld withheld;
     double *scratch;

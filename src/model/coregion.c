@@ -65,6 +65,11 @@ static spat_status add_pair(assembly *a, const spat_model *model, size_t v, size
                              "the cross model of %s and %s has err, but errors of measurement are "
                              "independent; use nug",
                              a->names[v], a->names[w]);
+        if (v == w && sill < 0)
+            return spat_fail(err, SPAT_EINVAL,
+                             "the model of %s has a negative slope, which only kriging of one "
+                             "variable allows",
+                             a->names[v]);
         out->error[v] += is_error ? sill : 0;
         if (is_error || sill == 0)
             continue;

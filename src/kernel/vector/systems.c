@@ -26,8 +26,34 @@ INLINE mask is_neighbour(const spat_systems *s, size_t i)
     return less(splat((double)i), *(const vec *)s->count);
 }
 
+/* Each lane's entry of a list by variable. Products with ones and zeros choose it exactly. */
+INLINE vec of_member(const vec *member, const vec *list, size_t nvariables)
+{
+    vec entry = vfma(member[1], list[1], member[0] * list[0]);
+    for (size_t v = 2; v < nvariables; v++)
+        entry = vfma(member[v], list[v], entry);
+    return entry;
+}
+
+/* A nugget is between few pairs, which the first coordinate all but picks out. */
+static void add_shared_nugget(const spat_systems *s, const vec site[3], const vec *sills, size_t n,
+                              vec *out)
+{
+    const size_t width = s->coregion->nvariables;
+    const vec *x = (const vec *)s->sites[0], *y = (const vec *)s->sites[1],
+              *z = (const vec *)s->sites[2];
+    for (size_t j = 0; j < n; j++) {
+        vec dx = x[j] - site[0];
+        if (!any(at_most(dx * dx, splat(0))))
+            continue;
+        mask same = at_most(length2((vec[]){dx, y[j] - site[1], z[j] - site[2]}, 3), splat(0));
+        out[j] =
+            add_where(same, out[j], of_member((const vec *)s->members + j * width, sills, width));
+    }
+}
+
 /* Adds weight times the covariances of a site with the first n neighbours. `member` says which
- * variable it is. Products with those ones and zeros choose each lane's sill exactly. */
+ * variable it is. */
 static void add_coregion(const spat_systems *s, const batch *b, const vec site[3],
                          const vec *member, bool nugget, double weight, size_t n, vec *out)
 {
@@ -42,14 +68,14 @@ static void add_coregion(const spat_systems *s, const batch *b, const vec site[3
             for (size_t w = 0; w < width; w++)
                 sills[v] = vfma(member[w], splat(weight * c->sills[term][v][w]), sills[v]);
         }
-        KERNEL(covariance_vectors)(&c->terms[term], nugget, site, sites, n, b->scratch);
-        const vec *other = (const vec *)s->members;
-        for (size_t j = 0; j < n; j++, other += width) {
-            vec sill = vfma(other[1], sills[1], other[0] * sills[0]);
-            for (size_t v = 2; v < width; v++)
-                sill = vfma(other[v], sills[v], sill);
-            out[j] = vfma(sill, b->scratch[j], out[j]);
+        if (c->terms[term].nparts == 0) {
+            add_shared_nugget(s, site, sills, nugget ? n : 0, out);
+            continue;
         }
+        KERNEL(covariance_vectors)(&c->terms[term], false, site, sites, n, b->scratch);
+        const vec *others = (const vec *)s->members;
+        for (size_t j = 0; j < n; j++)
+            out[j] = vfma(of_member(others + j * width, sills, width), b->scratch[j], out[j]);
     }
 }
 
