@@ -150,6 +150,10 @@ static const char *conflict_in(const cli *c, const arguments *a)
         return "--covariates, --covariate-grid and -z need --data";
     if (a->levels.n && !a->summary)
         return "--exceed needs --summary";
+    for (size_t i = 0; i < a->levels.n; i++)
+        for (size_t j = 0; j < i; j++)
+            if (a->levels.items[i] == a->levels.items[j])
+                return "--exceed has a level twice";
     if (a->summary && a->request.count < 2)
         return "--summary needs several realisations; give --nsim 100, for instance";
     if (a->targets.repeated && format >= SPAT_FORMAT_ASC)

@@ -12,12 +12,13 @@ typedef enum {
 } spat_transform_kind;
 
 /* Zeroed, it changes nothing. Normal scores join their knots by straight lines, and a score beyond
- * the last knot stands for that knot's value. */
+ * the last knot stands for that knot's value. A tied value has three knots: its own score is the
+ * middle one, and it keeps all the scores between the others, which its data would have untied. */
 typedef struct {
     spat_transform_kind kind;
     double power;
     size_t nknots;
-    double *values, *scores; /* both rising */
+    double *values, *scores; /* neither falls */
     void *storage;
 } spat_transform;
 
@@ -31,7 +32,7 @@ spat_status spat_transform_fit(const spat_transform *chosen, const spat_points *
                                spat_transform *out, spat_error *err);
 void spat_transform_free(spat_transform *transform);
 
-/* The score above which the value is above this one. It is infinite outside the values' range. */
+/* A value's score. It is infinite outside the values' range. */
 double spat_transform_forward(const spat_transform *transform, double value);
 
 /* Beyond the range of Box-Cox scores this is 0, or infinite if the power is negative. */

@@ -6,6 +6,7 @@
 
 #include "core/threads.h"
 #include "geom/points.h"
+#include "krige/wrong_scale.h"
 #include "model/covariance.h"
 #include "model/frame.h"
 #include "model/variables.h"
@@ -186,10 +187,16 @@ static spat_status take_transform(spat_grf *g, spat_error *err)
                    ? spat_fail(err, SPAT_EOPTION,
                                "--transform normal takes its distribution from --data")
                    : SPAT_OK;
+    g->measured = g->data.pts.value;
     spat_status st = spat_transform_fit(chosen, &g->data.pts, &g->transform, err);
-    if (st == SPAT_OK)
-        spat_apply_transform(&g->data.pts, &g->transform, &g->pool);
-    return g->pool.failed ? spat_no_memory(err) : st;
+    if (st != SPAT_OK)
+        return st;
+    spat_apply_transform(&g->data.pts, &g->transform, &g->pool);
+    if (g->pool.failed)
+        return spat_no_memory(err);
+    if (chosen->kind)
+        spat_warn_of_wrong_scale(&g->data.pts, g->model, g->opts.trend > 0, &g->ctx);
+    return SPAT_OK;
 }
 
 static spat_status prepare(spat_grf *g, const spat_points *data, spat_error *err)

@@ -49,7 +49,8 @@ struct spat_grf {
     spat_ziggurat ziggurat;
 
     spat_points targets;
-    spat_merged data; /* it has no points in an unconditional simulation */
+    spat_merged data;       /* it has no points in an unconditional simulation */
+    const double *measured; /* its values before the transform; NULL for an anchor */
     spat_transform transform;
     spat_points sites;
     size_t ndata_sites;                     /* they come first */

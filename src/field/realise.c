@@ -61,12 +61,17 @@ static void draw_fields(void *job, size_t task, size_t worker)
     }
 }
 
-/* A datum is given exactly, and not with the solver's rounding. */
+/* A datum is given exactly, and not with the rounding of the solver or the transform. */
 static void honour_datum(const batch *b, const spat_place *place, double *values)
 {
-    const double *datum = spat_kriger_datum_at(b->grf->kriger, place);
-    for (size_t k = 0; datum && k < b->n; k++)
-        values[k * b->nrows] = *datum;
+    const spat_grf *g = b->grf;
+    const double *datum = spat_kriger_datum_at(g->kriger, place);
+    if (!datum)
+        return;
+    double value = g->measured ? g->measured[datum - spat_kriger_data(g->kriger)->value]
+                               : spat_transform_back(&g->transform, *datum);
+    for (size_t k = 0; k < b->n; k++)
+        values[k * b->nrows] = value;
 }
 
 static void finish_targets(void *job, size_t task, size_t worker)
@@ -96,18 +101,15 @@ static void finish_targets(void *job, size_t task, size_t worker)
         for (size_t t = 0; t < m; t++)
             b->values[k * b->nrows + rows[t]] = centre + (b->fields[k * g->plan.width + sites[t]] +
                                                           (b->system ? kriged[k * ld + t] : 0));
-    for (size_t t = 0; g->kriger && t < m; t++) {
-        if (!b->system)
-            spat_sequential_add_trend(g, &places[t], b->fields, b->n, b->values + rows[t],
-                                      b->nrows);
-        if (sites[t] < g->ndata_sites && g->cov.error == 0)
-            honour_datum(b, &places[t], b->values + rows[t]);
+    for (size_t t = 0; t < m; t++) {
+        double *values = b->values + rows[t];
+        if (g->kriger && !b->system)
+            spat_sequential_add_trend(g, &places[t], b->fields, b->n, values, b->nrows);
+        for (size_t k = 0; g->transform.kind && k < b->n; k++)
+            values[k * b->nrows] = spat_transform_back(&g->transform, values[k * b->nrows]);
+        if (g->kriger && sites[t] < g->ndata_sites && g->cov.error == 0)
+            honour_datum(b, &places[t], values);
     }
-    for (size_t k = 0; g->transform.kind && k < b->n; k++)
-        for (size_t t = 0; t < m; t++) {
-            double *value = &b->values[k * b->nrows + rows[t]];
-            *value = spat_transform_back(&g->transform, *value);
-        }
 }
 
 /* Sets the size of the scratch space for the batch's capacity, and returns the bytes in all. */

@@ -6,7 +6,8 @@
 #include "core/order.h"
 #include "spatial/predict.h"
 
-#define REACH 8.5 /* standard deviations, beyond which there is only rounding */
+#define REACH 8.5         /* standard deviations, beyond which there is only rounding */
+#define LEAST_CHANCE 1e-8 /* of an interval of scores; a narrower one is a point */
 
 double spat_normal_density(double y)
 {
@@ -18,6 +19,12 @@ double spat_normal_tail(double y)
     return erfc(y / M_SQRT2) / 2;
 }
 
+static double band_of(const spat_transform *t, size_t knot)
+{
+    double share = (t->scores[knot] - t->scores[0]) / (t->scores[t->nknots - 1] - t->scores[0]);
+    return floor(share * (SPAT_MOST_KNOTS / 2.0 - 1));
+}
+
 spat_transform spat_thin_knots(const spat_transform *t, spat_pool *pool)
 {
     if (t->nknots <= SPAT_MOST_KNOTS)
@@ -25,14 +32,27 @@ spat_transform spat_thin_knots(const spat_transform *t, spat_pool *pool)
     spat_transform few = {.kind = t->kind,
                           .values = SPAT_RAW(pool, SPAT_MOST_KNOTS, double),
                           .scores = SPAT_RAW(pool, SPAT_MOST_KNOTS, double)};
-    size_t last = t->nknots - 1;
-    double step = (t->scores[last] - t->scores[0]) / (SPAT_MOST_KNOTS - 2);
-    for (size_t i = 0; !pool->failed && i <= last; i++)
-        if (i == 0 || i == last || t->scores[i] >= few.scores[few.nknots - 1] + step) {
+    for (size_t i = 0, last = t->nknots - 1; !pool->failed && i <= last; i++)
+        if (i == 0 || i == last || band_of(t, i - 1) < band_of(t, i + 1)) {
             few.values[few.nknots] = t->values[i];
             few.scores[few.nknots++] = t->scores[i];
         }
     return few;
+}
+
+/* The first of a tied value's three knots, or NULL. */
+static const double *tied_scores(const spat_transform *t, double value)
+{
+    size_t i = spat_count_below(t->values, t->nknots, value);
+    return i + 2 < t->nknots && t->values[i + 2] == value ? t->scores + i : NULL;
+}
+
+double spat_score_to_exceed(const spat_transform *t, double level)
+{
+    if (t->nknots && level >= t->values[t->nknots - 1])
+        return INFINITY;
+    const double *tied = tied_scores(t, level);
+    return tied ? tied[2] : spat_transform_forward(t, level);
 }
 
 /* A knot in standard units u, with the integrals from there up of 1, u and u^2 by the density. */
@@ -74,6 +94,22 @@ void spat_hermite(double y, size_t n, double *h)
         h[k] = k == 0 ? 1
                       : (y * h[k - 1] - (k > 1 ? sqrt((double)k - 1) * h[k - 2] : 0)) /
                             sqrt((double)k);
+}
+
+/* H_k times the density is the derivative of -H_k-1 times the density, over sqrt k. */
+void spat_hermite_of_value(const spat_transform *t, double value, size_t n, double *h)
+{
+    const double *tied = tied_scores(t, value);
+    double chance = tied ? spat_normal_tail(tied[0]) - spat_normal_tail(tied[2]) : 0;
+    spat_hermite(spat_transform_forward(t, value), n, h);
+    if (!(tied && chance > LEAST_CHANCE))
+        return;
+    double low[SPAT_MAX_LEVELS + 1], high[SPAT_MAX_LEVELS + 1];
+    double at_low = spat_normal_density(tied[0]), at_high = spat_normal_density(tied[2]);
+    spat_hermite(tied[0], n, low);
+    spat_hermite(tied[2], n, high);
+    for (size_t k = 1; k < n; k++)
+        h[k] = (low[k - 1] * at_low - high[k - 1] * at_high) / (sqrt((double)k) * chance);
 }
 
 /* By parts, E f(Y) H_k(Y) = E f'(Y) H_k-1(Y) / sqrt k; and f' is a sum of steps, one at each knot.

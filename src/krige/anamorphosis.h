@@ -7,9 +7,12 @@
 
 #define SPAT_MOST_KNOTS 300
 
-/* The same transform through at most so many of its knots, evenly spread in score. The pool owns
- * any new arrays. */
+/* The same transform through at most so many of its knots: the first and last in each of some
+ * equal bands of scores, so that a step stays one. The pool owns any new arrays. */
 spat_transform spat_thin_knots(const spat_transform *transform, spat_pool *pool);
+
+/* For any transform, the score above which the value is above a level. It may be infinite. */
+double spat_score_to_exceed(const spat_transform *transform, double level);
 
 typedef struct {
     double mean, variance;
@@ -20,6 +23,9 @@ spat_moments spat_value_moments(const spat_transform *transform, double mean, do
 
 /* The orthonormal Hermite polynomials of degree 0 to n - 1. */
 void spat_hermite(double y, size_t n, double *h);
+
+/* The same at a value's score, or if it is tied, their means over the scores that it keeps. */
+void spat_hermite_of_value(const spat_transform *transform, double value, size_t n, double *h);
 
 /* The coefficients 1 to n of the value in those polynomials. */
 void spat_hermite_coefficients(const spat_transform *transform, size_t n, double *coefficients);

@@ -19,11 +19,15 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     const spat_points *scores = p->setup.variables;
     size_t nterms = p->opts.hermite ? p->opts.hermite : USUAL_TERMS, n = scores->n;
     expansion *x = p->state = SPAT_NEW(&p->pool, 1, expansion);
+    spat_status st = spat_memory_check((double)(nterms * n) * sizeof(double),
+                                       "the Hermite polynomials", "lower --hermite", err);
+    if (st != SPAT_OK)
+        return st;
     double *terms = SPAT_RAW(&p->pool, nterms * n, double), h[SPAT_MAX_LEVELS + 1];
     if (p->pool.failed)
         return spat_no_memory(err);
     for (size_t i = 0; i < n; i++) {
-        spat_hermite(scores->value[i], nterms + 1, h);
+        spat_hermite_of_value(p->recoded.transforms, p->values[i], nterms + 1, h);
         for (size_t k = 0; k < nterms; k++)
             terms[k * n + i] = h[k + 1];
     }
@@ -37,8 +41,7 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     spat_krige_opts opts = p->opts.krige;
     opts.has_mean = true;
     opts.mean = 0;
-    spat_status st =
-        spat_comodel_find(p->models, p->recoded.variables.names[0], NULL, &setup.model, err);
+    st = spat_comodel_find(p->models, p->recoded.variables.names[0], NULL, &setup.model, err);
     for (size_t k = 0; st == SPAT_OK && k < nterms; k++) {
         x->remainder -= x->coefficients[k] * x->coefficients[k];
         term.value = terms + k * n;
@@ -50,10 +53,9 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
 
 static double chance_above(const spat_predictor *p, const spat_estimate *estimates, double level)
 {
-    const spat_transform *t = p->recoded.transforms;
-    if (level < t->values[0] || level >= t->values[t->nknots - 1])
-        return level < t->values[0];
-    double y = spat_transform_forward(t, level), h[SPAT_MAX_LEVELS], sum = 0;
+    double y = spat_score_to_exceed(p->recoded.transforms, level), h[SPAT_MAX_LEVELS], sum = 0;
+    if (isinf(y))
+        return y < 0;
     spat_hermite(y, p->nkrigers, h);
     for (size_t k = 0; k < p->nkrigers; k++)
         sum += h[k] / sqrt((double)k + 1) * estimates[k].pred;
@@ -64,16 +66,14 @@ static void finish(const spat_predictor *p, const spat_estimate *estimates, doub
 {
     const expansion *x = p->state;
     const spat_recoding *r = &p->opts.recoding;
-    bool at_datum = estimates->var == 0; /* where the whole series is known */
-    results[0] = at_datum ? spat_transform_back(p->recoded.transforms, estimates->pred) : x->mean;
-    results[1] = at_datum ? 0 : fmax(x->remainder, 0);
-    for (size_t k = 0; !at_datum && k < p->nkrigers; k++) {
+    results[0] = x->mean;
+    results[1] = fmax(x->remainder, 0);
+    for (size_t k = 0; k < p->nkrigers; k++) {
         results[0] += x->coefficients[k] * estimates[k].pred;
         results[1] += x->coefficients[k] * x->coefficients[k] * estimates[k].var;
     }
     for (size_t i = 0; i < r->nlevels; i++)
-        results[2 + i] = at_datum ? results[0] > r->levels[i]
-                                  : chance_above(p, estimates, spat_point_level(p, i, results[0]));
+        results[2 + i] = chance_above(p, estimates, spat_point_level(p, i, results[0]));
     spat_repair_order(results + 2, r->nlevels);
 }
 

@@ -5,6 +5,7 @@
 #include "core/report.h"
 #include "krige/anamorphosis.h"
 #include "krige/predictor.h"
+#include "krige/wrong_scale.h"
 #include "model/coregion.h"
 
 static spat_status take_means(spat_predictor *p, size_t nvariables, spat_error *err)
@@ -55,12 +56,15 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
         st = spat_predictor_winsorise(p, err);
     if (st == SPAT_OK)
         st = spat_predictor_add_kriger(p, &p->setup, &p->opts.krige, err);
-    if (st == SPAT_OK && p->recoded.transforms->kind && !p->krigers[0]->field.cov.bounded)
-        return spat_fail(
-            err, SPAT_EOPTION,
-            "the error after --transform depends on the variance, so the model needs a "
-            "sill; fit one such as exp");
-    return st;
+    if (st != SPAT_OK || !p->recoded.transforms->kind)
+        return st;
+    if (!p->krigers[0]->field.cov.bounded)
+        return spat_fail(err, SPAT_EOPTION,
+                         "the error after --transform depends on the variance, so the model needs "
+                         "a sill; fit one such as exp");
+    spat_warn_of_wrong_scale(p->setup.variables, p->setup.model,
+                             p->opts.krige.trend || p->opts.krige.medpolish, &p->ctx);
+    return SPAT_OK;
 }
 
 /* Eqs. 3.2.40 and 3.2.41. */
@@ -96,20 +100,16 @@ static spat_moments from_scores(const spat_transform *t, const spat_estimate *e)
 static void finish(const spat_predictor *p, const spat_estimate *e, double *results)
 {
     const spat_transform *t = p->recoded.transforms;
-    spat_moments back = !t->kind                        ? (spat_moments){e->pred, e->var}
-                        : t->kind == SPAT_TRANSFORM_LOG ? from_log(e)
-                        : t->kind == SPAT_TRANSFORM_BOXCOX
-                            ? from_boxcox(t, e)
-                            : from_scores(e->var > 0 ? p->state : t, e);
+    spat_moments back = !t->kind                           ? (spat_moments){e->pred, e->var}
+                        : t->kind == SPAT_TRANSFORM_LOG    ? from_log(e)
+                        : t->kind == SPAT_TRANSFORM_BOXCOX ? from_boxcox(t, e)
+                                                           : from_scores(p->state, e);
     results[0] = back.mean;
     results[1] = back.variance;
     for (size_t i = 0; i < p->opts.recoding.nlevels; i++) {
-        double level = spat_point_level(p, i, back.mean), score = spat_transform_forward(t, level);
-        if (t->nknots && level == t->values[t->nknots - 1])
-            score = INFINITY; /* all higher scores stand for this same value */
-        results[2 + i] = e->var > 0
-                             ? spat_normal_tail((score - e->pred) / sqrt(e->var))
-                             : e->pred > spat_transform_forward(t, p->opts.recoding.levels[i]);
+        double score = spat_score_to_exceed(t, spat_point_level(p, i, back.mean));
+        results[2 + i] =
+            e->var > 0 ? spat_normal_tail((score - e->pred) / sqrt(e->var)) : e->pred > score;
     }
 }
 

@@ -51,6 +51,27 @@ static bool tabulate(spat_predictor *p)
     return true;
 }
 
+static double known_share(const spat_predict_opts *o, size_t level)
+{
+    return level ? o->means[level - 1] : o->krige.mean;
+}
+
+static spat_status check_shares(const spat_predict_opts *o, spat_error *err)
+{
+    size_t n = o->recoding.nlevels;
+    if (o->nmeans != (o->krige.has_mean ? n - 1 : 0))
+        return spat_fail(err, SPAT_EOPTION,
+                         "--mean takes %zu number%s here: the share above each level", n,
+                         spat_plural(n));
+    for (size_t i = 0; o->krige.has_mean && i < n; i++)
+        if (known_share(o, i) < 0 || known_share(o, i) > (i ? known_share(o, i - 1) : 1))
+            return spat_fail(err, SPAT_EOPTION,
+                             "--mean is here the share above each level of --exceed, which falls "
+                             "from 1 to 0, and %g does not",
+                             known_share(o, i));
+    return SPAT_OK;
+}
+
 static spat_status add_level(spat_predictor *p, size_t i, const spat_points *rank, spat_error *err)
 {
     static const double means[] = {NAN, 0.5};
@@ -62,13 +83,11 @@ static spat_status add_level(spat_predictor *p, size_t i, const spat_points *ran
     spat_kriging setup = {.variables = variables,
                           .nvariables = with_rank ? 2 : 1,
                           .coregion = coregion,
+                          .shared_sites = p->setup.shared_sites,
                           .means = means,
                           .whole_sites = true};
     spat_krige_opts opts = p->opts.krige;
-    opts.mean = i && opts.has_mean ? p->opts.means[i - 1] : opts.mean;
-    if (opts.has_mean && !(opts.mean >= 0 && opts.mean <= 1))
-        return spat_fail(err, SPAT_EOPTION, "--mean is here the share above each level, and not %g",
-                         opts.mean);
+    opts.mean = opts.has_mean ? known_share(&p->opts, i) : 0;
     spat_status st = p->pool.failed ? spat_no_memory(err) : SPAT_OK;
     if (st == SPAT_OK && with_rank)
         st = spat_coregion_init(coregion, p->models, names, 2, rank, &p->pool, err);
@@ -79,16 +98,13 @@ static spat_status add_level(spat_predictor *p, size_t i, const spat_points *ran
 
 static spat_status prepare(spat_predictor *p, spat_error *err)
 {
-    size_t nlevels = p->opts.recoding.nlevels;
-    if (p->opts.nmeans != (p->opts.krige.has_mean ? nlevels - 1 : 0))
-        return spat_fail(err, SPAT_EOPTION,
-                         "--mean takes %zu number%s here: the share above each level", nlevels,
-                         spat_plural(nlevels));
-    spat_points rank;
-    spat_status st = spat_rank_of(p->setup.variables, &rank, &p->pool, err);
+    spat_points rank = {0};
+    spat_status st = check_shares(&p->opts, err);
+    if (st == SPAT_OK)
+        st = spat_rank_of(p->setup.variables, &rank, &p->pool, err);
     if (st == SPAT_OK && !tabulate(p))
         st = spat_no_memory(err);
-    for (size_t i = 0; st == SPAT_OK && i < nlevels; i++)
+    for (size_t i = 0; st == SPAT_OK && i < p->opts.recoding.nlevels; i++)
         st = add_level(p, i, &rank, err);
     return st;
 }

@@ -31,6 +31,8 @@ static spat_status check_together(const spat_predict_opts *o, const spat_variabl
 {
     static const char *const methods[] = {"", "--method indicator", "--method probability",
                                           "--method disjunctive"};
+    static const char *const rules[] = {"", "--rule nonnegative", "--rule constrained",
+                                        "--rule median", "--rule lower-median"};
     const spat_krige_opts *k = &o->krige;
     const spat_transform_kind kind = o->recoding.transform.kind;
     const bool is_disjunctive = o->method == SPAT_PREDICT_DISJUNCTIVE;
@@ -39,7 +41,8 @@ static spat_status check_together(const spat_predict_opts *o, const spat_variabl
                               kind && !(is_disjunctive && kind == SPAT_TRANSFORM_NORMAL)},
                  block = {"--block; --affine approximates it, and simgrf can simulate it",
                           k->nblock > 0},
-                 rule = {"--rule", k->rule != SPAT_RULE_OPTIMAL},
+                 rule = {rules[k->rule], k->rule != SPAT_RULE_OPTIMAL},
+                 nonlinear = {rule.name, k->rule > SPAT_RULE_NONNEGATIVE},
                  collocated = {"--collocated", o->collocated != NULL},
                  diagnosed = {"--diagnostics", o->diagnostics},
                  vecchia = {"--vecchia", k->vecchia > 0}, polish = {"--medpolish", k->medpolish},
@@ -56,22 +59,21 @@ static spat_status check_together(const spat_predict_opts *o, const spat_variabl
                    winsor,
                    error,
                    polish,
-                   {"this --rule", k->rule > SPAT_RULE_NONNEGATIVE},
+                   nonlinear,
                    {0}},
         (choice[]){{method.name, is_disjunctive},
-                   {"--mean", k->has_mean},
+                   {"--mean", k->has_mean || o->nmeans},
                    {"--trend", k->trend != 0},
                    {"--covariates", v->of->ncovariates > 0},
                    rule,
                    {0}},
+        (choice[]){{method.name, o->method == SPAT_PREDICT_PROBABILITY}, vecchia, rule, {0}},
         (choice[]){transform, block, rule, collocated, {0}},
         (choice[]){
             collocated, {"--block", block.chosen}, rule, diagnosed, vecchia, polish, several, {0}},
         (choice[]){diagnosed, vecchia, rule, {0}},
         (choice[]){{"--affine", o->affine > 0}, {"--block", block.chosen}, {0}},
-        (choice[]){{"--exceed", o->recoding.nlevels > 0},
-                   {"this --rule", k->rule > SPAT_RULE_NONNEGATIVE},
-                   {0}}};
+        (choice[]){{"--exceed", o->recoding.nlevels > 0}, nonlinear, {0}}};
     spat_status st = SPAT_OK;
     for (size_t i = 0; st == SPAT_OK && i < sizeof conflicts / sizeof *conflicts; i++)
         st = refuse_with(conflicts[i][0], conflicts[i] + 1, err);
@@ -80,8 +82,9 @@ static spat_status check_together(const spat_predict_opts *o, const spat_variabl
 
 static const char *fault_in(const spat_predict_opts *o)
 {
-    if (o->method > SPAT_PREDICT_DISJUNCTIVE || !(o->winsor >= 0))
-        return "the method or the Winsorising limit is not usable";
+    if (o->method > SPAT_PREDICT_DISJUNCTIVE || o->krige.rule > SPAT_RULE_LOWER_MEDIAN ||
+        !(o->winsor >= 0))
+        return "the method, the rule or the Winsorising limit is not usable";
     if (o->recoding.nlevels > SPAT_MAX_LEVELS || o->hermite > SPAT_MAX_LEVELS)
         return "--exceed may have at most 100 levels, and --hermite at most 100 terms";
     if (o->hermite && o->method != SPAT_PREDICT_DISJUNCTIVE)
@@ -99,11 +102,12 @@ static const char *fault_in(const spat_predict_opts *o)
 bool spat_takes_repeats(const spat_variables *v, size_t i, const spat_comodel *models,
                         spat_predict_method method)
 {
+    if (method != SPAT_PREDICT_GAUSSIAN && method != SPAT_PREDICT_INDICATOR)
+        return false;
+    const char *name = method == SPAT_PREDICT_GAUSSIAN ? v->names[i] : ""; /* all the levels' */
     const spat_model *model;
-    return method == SPAT_PREDICT_GAUSSIAN &&
-           (v->of[i].error ||
-            (spat_comodel_find(models, v->names[i], NULL, &model, NULL) == SPAT_OK &&
-             spat_model_has_error(model)));
+    return v->of[i].error || (spat_comodel_find(models, name, NULL, &model, NULL) == SPAT_OK &&
+                              spat_model_has_error(model));
 }
 
 static spat_status merge(spat_predictor *p, spat_variables *v, spat_error *err)
@@ -159,6 +163,7 @@ spat_status spat_predictor_prepare(spat_predictor *p, const spat_variables *vari
         st = spat_variables_recode(&merged, &recoding, &p->recoded, err);
     if (st != SPAT_OK)
         return st;
+    p->values = merged.of->value;
     p->setup.variables = p->recoded.variables.of;
     p->setup.nvariables = merged.n;
     p->setup.whole_sites = p->whole_sites;

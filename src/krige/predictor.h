@@ -8,7 +8,7 @@
 
 typedef struct {
     spat_status (*prepare)(spat_predictor *p, spat_error *err);
-    /* From each kriger's estimate at a target, sets pred, var and the chances. */
+    /* From each kriger's estimate at a target that is no datum, sets pred, var and the chances. */
     void (*finish)(const spat_predictor *p, const spat_estimate *estimates, double *results);
 } spat_scheme;
 
@@ -23,9 +23,9 @@ struct spat_predictor {
     bool as_measured; /* a target has measurement error, as a datum that is held out does */
 
     spat_merged merged[SPAT_MAX_VARIABLES];
-    spat_recoded recoded;   /* those, transformed and edited */
-    const double *unedited; /* the first of them before that */
-    spat_kriging setup;     /* of the recoded variables, but for the model */
+    spat_recoded recoded; /* those, transformed and edited */
+    const double *values; /* of the first, edited but on the data's scale */
+    spat_kriging setup;   /* of the recoded variables, but for the model */
 
     const spat_scheme *scheme;
     void *state; /* the scheme's */

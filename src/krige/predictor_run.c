@@ -14,6 +14,7 @@ typedef struct {
     const spat_predictor *p;
     const spat_points *targets;
     const bool *wanted;
+    bool may_be_data;               /* the targets are points, and none is left out */
     const spat_estimate *estimates; /* of one kriger after another */
     double *layers;
 } batch;
@@ -42,29 +43,52 @@ static double error_at(const batch *b, size_t target)
     return b->p->krigers[0]->field.cov.error + (b->targets->error ? b->targets->error[target] : 0);
 }
 
+static const double *datum_at(const batch *b, size_t target)
+{
+    const spat_kriger *k = b->p->krigers[0];
+    const spat_place place = spat_place_of(b->targets, target);
+    const double *recoded = b->may_be_data ? spat_kriger_datum_at(k, &place) : NULL;
+    return recoded ? b->p->values + (recoded - spat_kriger_data(k)->value) : NULL;
+}
+
+/* False if the target has no results. */
+static bool finish_target(const batch *b, size_t target, double *results)
+{
+    const spat_predictor *p = b->p;
+    spat_estimate own[SPAT_MAX_LEVELS];
+    bool is_certain = true;
+    for (size_t k = 0; k < p->nkrigers; k++) {
+        own[k] = b->estimates[k * b->targets->n + target];
+        if (isnan(own[k].pred))
+            return false;
+        own[k].var += error_at(b, target);
+        own[k].own += error_at(b, target);
+        is_certain &= own[k].var == 0;
+    }
+    const double *datum = is_certain ? datum_at(b, target) : NULL;
+    if (datum) {
+        results[0] = *datum;
+        results[1] = 0;
+        for (size_t i = 0; i < p->opts.recoding.nlevels; i++)
+            results[2 + i] = *datum > p->opts.recoding.levels[i];
+        return true;
+    }
+    p->scheme->finish(p, own, results);
+    if (p->opts.affine > 0)
+        results[1] *= p->opts.affine;
+    return isfinite(results[0] + results[1]);
+}
+
 static void finish_targets(void *arg, size_t task, size_t worker)
 {
     (void)worker;
     const batch *b = arg;
-    const spat_predictor *p = b->p;
-    size_t n = b->targets->n, nresults = 2 + p->opts.recoding.nlevels;
+    size_t n = b->targets->n, nresults = 2 + b->p->opts.recoding.nlevels;
     for (size_t i = task * TARGETS_PER_TASK; i < spat_min((task + 1) * TARGETS_PER_TASK, n); i++) {
-        spat_estimate own[SPAT_MAX_LEVELS];
         double results[2 + SPAT_MAX_LEVELS];
-        bool missing = b->wanted && !b->wanted[i];
-        for (size_t k = 0; !missing && k < p->nkrigers; k++) {
-            own[k] = b->estimates[k * n + i];
-            own[k].var += error_at(b, i);
-            own[k].own += error_at(b, i);
-            missing = isnan(own[k].pred);
-        }
-        if (!missing)
-            p->scheme->finish(p, own, results);
-        if (!missing && p->opts.affine > 0)
-            results[1] *= p->opts.affine;
-        missing = missing || !isfinite(results[0] + results[1]);
+        bool found = (!b->wanted || b->wanted[i]) && finish_target(b, i, results);
         for (size_t layer = 0; layer < nresults; layer++)
-            b->layers[layer * n + i] = missing ? NAN : results[layer];
+            b->layers[layer * n + i] = found ? results[layer] : NAN;
     }
 }
 
@@ -114,7 +138,8 @@ spat_status spat_predictor_run(spat_predictor *p, spat_krige_job job, double *la
         spat_scale_time(&targets, p->opts.recoding.time_scale, &pool);
     job.targets = &targets;
     job.diagnoses = p->opts.diagnostics ? SPAT_RAW(&pool, targets.n, spat_diagnosis) : NULL;
-    batch b = {p, &targets, job.wanted, NULL, layers};
+    batch b = {p,    &targets, job.wanted, !job.leave_out && !job.polygons && !p->opts.krige.nblock,
+               NULL, layers};
     bool is_plain = !p->recoded.transforms->kind && !p->opts.recoding.nlevels;
     if (st == SPAT_OK)
         st = pool.failed ? spat_no_memory(err)

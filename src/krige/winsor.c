@@ -30,25 +30,38 @@ static void edit(const spat_predictor *p, const spat_kriger *k, double *pred, co
             spat_points_source(data), unpredicted, data->n);
 }
 
-spat_status spat_predictor_winsorise(spat_predictor *p, spat_error *err)
+/* `values` is room for the edited data on their own scale. */
+static void adopt(spat_predictor *p, double *edited, double *values)
 {
     spat_points *data = p->recoded.variables.of;
+    for (size_t i = 0; i < data->n; i++)
+        values[i] = edited[i] == data->value[i]
+                        ? p->values[i]
+                        : spat_transform_back(p->recoded.transforms, edited[i]);
+    data->value = edited;
+    p->values = values;
+}
+
+spat_status spat_predictor_winsorise(spat_predictor *p, spat_error *err)
+{
+    const spat_points *data = p->setup.variables;
     spat_krige_opts opts = p->opts.krige;
     opts.nblock = 0;
     opts.rule = !p->opts.robust                 ? SPAT_RULE_OPTIMAL
                 : opts.rule >= SPAT_RULE_MEDIAN ? opts.rule
                                                 : SPAT_RULE_MEDIAN;
+    spat_kriging setup = p->setup;
+    setup.whole_sites = false;
     double *pred = SPAT_RAW(&p->pool, 2 * data->n, double);
     if (!pred)
         return spat_no_memory(err);
     spat_kriger *k;
     const spat_context silent = spat_context_silent(&p->ctx);
-    spat_status st = spat_kriger_make(&p->setup, &opts, &silent, &k, err);
+    spat_status st = spat_kriger_make(&setup, &opts, &silent, &k, err);
     if (st == SPAT_OK &&
         (st = spat_kriger_leave_out(k, NULL, pred, pred + data->n, err)) == SPAT_OK) {
         edit(p, k, pred, pred + data->n);
-        p->unedited = data->value;
-        data->value = pred;
+        adopt(p, pred, pred + data->n);
     }
     spat_kriger_free(k);
     return st;

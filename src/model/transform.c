@@ -69,15 +69,24 @@ static spat_status list_weighted(const spat_points *pts, spat_weighted *items, d
     return SPAT_OK;
 }
 
+static void add_knot(spat_transform *t, double value, double share)
+{
+    t->values[t->nknots] = value;
+    t->scores[t->nknots++] = gsl_cdf_ugaussian_Pinv(fmin(share, 1 - 0x1p-53));
+}
+
 static void place_knots(spat_transform *t, const spat_weighted *items, size_t n, double total)
 {
     double below = 0;
-    for (size_t i = 0; i < n; t->nknots++) {
-        double value = items[i].value, own = 0;
-        for (; i < n && items[i].value == value; i++)
+    for (size_t i = 0; i < n;) {
+        double value = items[i].value, own = 0, count = 0;
+        for (; i < n && items[i].value == value; i++, count++)
             own += items[i].weight;
-        t->values[t->nknots] = value;
-        t->scores[t->nknots] = gsl_cdf_ugaussian_Pinv(fmin((below + own / 2) / total, 1 - 0x1p-53));
+        if (count > 1)
+            add_knot(t, value, (below + own / (2 * count)) / total);
+        add_knot(t, value, (below + own / 2) / total);
+        if (count > 1)
+            add_knot(t, value, (below + own - own / (2 * count)) / total);
         below += own;
     }
 }
@@ -85,8 +94,8 @@ static void place_knots(spat_transform *t, const spat_weighted *items, size_t n,
 static spat_status fit_scores(spat_transform *t, const spat_points *pts, spat_error *err)
 {
     spat_pool pool = {0}, scratch = {0};
-    t->values = SPAT_RAW(&pool, pts->n, double);
-    t->scores = SPAT_RAW(&pool, pts->n, double);
+    t->values = SPAT_RAW(&pool, pts->n + pts->n / 2, double);
+    t->scores = SPAT_RAW(&pool, pts->n + pts->n / 2, double);
     t->storage = spat_pool_detach(&pool);
     spat_weighted *items = SPAT_RAW(&scratch, pts->n, spat_weighted);
     double total = 0;
@@ -95,7 +104,7 @@ static spat_status fit_scores(spat_transform *t, const spat_points *pts, spat_er
     if (st == SPAT_OK)
         place_knots(t, items, pts->n, total);
     spat_pool_release(&scratch);
-    if (st == SPAT_OK && t->nknots < 2)
+    if (st == SPAT_OK && t->values[0] == t->values[t->nknots - 1])
         return spat_fail(err, SPAT_EINVAL, "%s: the values are all equal, and so have no ranks",
                          spat_points_source(pts));
     return st;
@@ -123,6 +132,8 @@ void spat_transform_free(spat_transform *transform)
 static double along_knots(size_t n, const double *from, const double *to, double x)
 {
     size_t i = spat_count_below(from, n, x);
+    if (i + 1 < n && from[i + 1] == x)
+        return to[i + 1];
     if (i == 0 || i == n || from[i] == x)
         return to[spat_min(i, n - 1)];
     return to[i - 1] + (to[i] - to[i - 1]) * ((x - from[i - 1]) / (from[i] - from[i - 1]));
