@@ -1,6 +1,7 @@
 /* krige: predicts at targets. */
 #include <stdlib.h>
 
+#include "cli/decluster.h"
 #include "cli/kriging.h"
 #include "cli/polygons.h"
 #include "cli/targets.h"
@@ -9,6 +10,7 @@
 typedef struct {
     cli_kriging kriging;
     cli_targets targets;
+    cli_decluster decluster;
     const char *polygons;
     bool show_weights;
 
@@ -76,8 +78,11 @@ static spat_status check_options(cli *c)
 static spat_status predict(cli *c, arguments *a)
 {
     cli_kriging *k = &a->kriging;
-    spat_status st =
-        a->polygons ? cli_open_output(c, NULL) : cli_targets_open(c, &a->targets, k->data);
+    spat_status st = check_options(c);
+    if (st == SPAT_OK)
+        st = cli_prediction_read(c, k);
+    if (st == SPAT_OK)
+        st = a->polygons ? cli_open_output(c, NULL) : cli_targets_open(c, &a->targets, k->data);
     if (st == SPAT_OK && a->show_weights && spat_writer_is_raster(c->writer))
         st = cli_usage_error(c, "--show-weights makes a table, not a raster; use --format csv");
     if (st == SPAT_OK)
@@ -99,11 +104,8 @@ static spat_status predict(cli *c, arguments *a)
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
-    spat_status st = check_options(c);
-    if (st == SPAT_OK)
-        st = cli_prediction_read(c, &a->kriging);
-    if (st == SPAT_OK)
-        st = predict(c, a);
+    spat_status st =
+        a->decluster.method ? cli_decluster_run(c, &a->decluster, &a->kriging) : predict(c, a);
     spat_predictor_free(a->predictor);
     cli_targets_close(&a->targets);
     cli_kriging_release(&a->kriging);
@@ -120,6 +122,7 @@ int main(int argc, char **argv)
                                 CLI_MASK_GROUP(&a.targets),
                                 CLI_KRIGING_GROUPS(&a.kriging),
                                 {"Results", result_options, &a},
+                                {NULL, cli_decluster_options, &a.decluster},
                                 {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

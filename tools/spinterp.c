@@ -148,9 +148,11 @@ int main(int argc, char **argv)
     arguments a = {0};
     const cli_group groups[] = {
         {"Method", method_options, &a.opts},
-        {"Neighbourhood (all data by default; tin and natural find their own)", neighbourhood_options, &a.opts},
+        {"Neighbourhood (all data by default; tin and natural find their own)",
+         neighbourhood_options, &a.opts},
         CLI_TARGET_GROUPS("Targets", &a.targets),
-        CLI_VALIDATION_GROUPS("Validation, without targets (leave-one-out by default)", &a.validation),
+        CLI_VALIDATION_GROUPS("Validation, without targets (leave-one-out by default)",
+                              &a.validation),
         {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

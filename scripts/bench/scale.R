@@ -4,6 +4,7 @@ for (file in c("common.R", "workloads.R")) source(file.path(Sys.getenv("BENCH"),
 # How the arithmetic grows when the data, and the targets of local kriging, grow tenfold.
 growth <- c(W1 = 100, W1c = 100, W2 = 10, W2c = 10, W3 = 10, W4 = 156, W5 = 1000)
 growth <- c(growth, W6 = 100, W6c = 100, W7 = 100, W8 = 10, W9 = 10, W10 = 10)
+growth <- c(growth, COK = 10, IDW = 10, IDWc = 10)
 chosen <- commandArgs(trailingOnly = TRUE)
 
 print_header("", "s", "s at ten times", "time grew", "work grew", "peak MB at ten times")
@@ -37,7 +38,6 @@ square <- c("--window", "0:1000,0:1000", "-c", "x,y", scratch("data.csv"))
 for (rmax in c(3, 6, 12)) {
   report(paste0("ppk, 1,000,000 points, `--rmax ", rmax, "`"), c("ppk", "--rmax", rmax, square))
 }
-
 
 # Fields from a known model, which the fits should find again.
 for (n in c(1e5, 1e6)) {

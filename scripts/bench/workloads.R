@@ -14,22 +14,47 @@ variogram_job <- function(clustered, size) {
   )
 }
 
-local_job <- function(model, clustered, size) {
-  data <- make_sites(100000 * size, clustered)
+# A map from 32 neighbours.
+nearest_job <- function(command, data, size, peer, columns = c("pred", "var")) {
   side <- round(500 * sqrt(size))
   nodes <- SpatialPoints(grid_nodes(side))
   coordinates(data) <- ~ x + y
   list(
-    command = c("krige", "-m", model$ours, "--nmax", 32, grid_option(side)),
-    columns = c("pred", "var"), peer = "gstat",
-    compute = function() krige(z ~ 1, data, nodes, model$gstat, nmax = 32, debug.level = 0)@data,
+    command = c(command, "--nmax", 32, grid_option(side)), columns = columns, peer = "gstat",
+    compute = function() peer(data, nodes, 32),
     # gstat ranks neighbours in single precision, and so misplaces a near tie for the last one.
     # Where it differs from us, it is given the 32 nearest by a full sort and asked again.
     recheck = function(row) {
       nearest <- order(colSums((t(coordinates(data)) - coordinates(nodes)[row, ])^2))[1:32]
-      krige(z ~ 1, data[nearest, ], nodes[row], model$gstat, debug.level = 0)@data
+      peer(data[nearest, ], nodes[row], Inf)
     }
   )
+}
+
+local_job <- function(model, clustered, size) {
+  data <- make_sites(100000 * size, clustered)
+  nearest_job(c("krige", "-m", model$ours), data, size, function(data, nodes, nmax) {
+    krige(z ~ 1, data, nodes, model$gstat, nmax = nmax, debug.level = 0)@data
+  })
+}
+
+# W2 with a second variable at every site, and 32 neighbours of each.
+cokriging_job <- function(size) {
+  data <- make_sites(100000 * size)
+  data$w <- round(0.7 * data$z + sin((data$x + data$y) / 70) + rnorm(nrow(data), 0, 0.4), 6)
+  model <- "z=nug(0.1)+exp(1,100);w=nug(0.2)+exp(1.5,100);z:w=nug(0.05)+exp(0.7,100)"
+  command <- c("krige", "-z", "z,w", "-m", model)
+  nearest_job(command, save_table(data, "data.csv"), size, function(data, nodes, nmax) {
+    both <- gstat(NULL, "z", z ~ 1, data, model = exponential$gstat, nmax = nmax)
+    both <- gstat(both, "w", w ~ 1, data, model = vgm(1.5, "Exp", 100, 0.2), nmax = nmax)
+    both <- gstat(both, c("z", "w"), model = vgm(0.7, "Exp", 100, 0.05))
+    predict(both, nodes, debug.level = 0)@data[1:2]
+  })
+}
+
+idw_job <- function(clustered, size) {
+  peer <- function(data, nodes, nmax) idw(z ~ 1, data, nodes, nmax = nmax, debug.level = 0)@data[1]
+  nearest_job("spinterp", make_sites(100000 * size, clustered), size, peer, columns = "pred")
 }
 
 global_job <- function(size) {
@@ -184,5 +209,8 @@ workloads <- list(
   W7 = function(size) k_job(5000, 200, size),
   W8 = envelope_job,
   W9 = strauss_job,
-  W10 = conditional_job
+  W10 = conditional_job,
+  COK = cokriging_job,
+  IDW = function(size) idw_job(FALSE, size),
+  IDWc = function(size) idw_job(TRUE, size)
 )

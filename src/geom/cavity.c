@@ -102,9 +102,11 @@ static void fill(spat_cavity *c)
     if (c->n >= 3)
         put_pair(c->stack[size++], 0, c->n - 1);
     while (size--) {
-        size_t first = c->stack[size][0], last = c->stack[size][1], apex = find_apex(c, first, last);
+        size_t first = c->stack[size][0], last = c->stack[size][1],
+               apex = find_apex(c, first, last);
         memcpy(c->triangles[c->ntriangles++],
-               (const size_t[]){c->ring[first], c->ring[apex], c->ring[last]}, sizeof *c->triangles);
+               (const size_t[]){c->ring[first], c->ring[apex], c->ring[last]},
+               sizeof *c->triangles);
         if (apex > first + 1)
             put_pair(c->stack[size++], first, apex);
         if (last > apex + 1)

@@ -7,10 +7,10 @@
 
 typedef struct {
     const spat_delaunay *mesh;
-    spat_xy centre; /* the site that comes or goes */
-    size_t n, *ring; /* the sites around it, anticlockwise */
+    spat_xy centre;                     /* the site that comes or goes */
+    size_t n, *ring;                    /* the sites around it, anticlockwise */
     size_t ntriangles, (*triangles)[3]; /* that fill the ring when the centre is not there */
-    double *weight; /* by row: the coordinate of each site of the ring */
+    double *weight;                     /* by row: the coordinate of each site of the ring */
     size_t (*stack)[2];
 } spat_cavity;
 

@@ -21,7 +21,8 @@ static size_t number_facets(qhT *qh, size_t nsites)
     for (facetT *facet = qh->facet_list; facet && facet->next; facet = facet->next) {
         bool is_lower = !facet->upperdelaunay;
         for (int i = 0; i < 3; i++)
-            is_lower &= (size_t)qh_pointid(qh, SETelemt_(facet->vertices, i, vertexT)->point) < nsites;
+            is_lower &=
+                (size_t)qh_pointid(qh, SETelemt_(facet->vertices, i, vertexT)->point) < nsites;
         facet->visitid = is_lower ? ++count : 0;
     }
     return count;

@@ -43,7 +43,8 @@ static bool peel(agenda *a, size_t t, size_t side)
     const spat_triangle *own = &mesh->triangles[t];
     if (own->across[side] != SPAT_NO_TRIANGLE || mesh->on_hull[own->corner[side]])
         return false;
-    spat_xy apex = mesh->site[own->corner[side]], from = mesh->site[spat_corner_after(own, side, 1)],
+    spat_xy apex = mesh->site[own->corner[side]],
+            from = mesh->site[spat_corner_after(own, side, 1)],
             to = mesh->site[spat_corner_after(own, side, 2)];
     if (spat_side(from, to, apex, mesh->slack) > 0 ||
         spat_xy_dot(spat_xy_from(apex, from), spat_xy_from(apex, to)) >= 0)

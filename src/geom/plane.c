@@ -14,8 +14,8 @@ static int close_circle_side(const spat_xy sites[4], double slack)
     int origin = 0;
     for (int i = 0; i < 4; i++) {
         spat_xy a = sites[i ^ 3], b = sites[i ^ 2], c = sites[i ^ 1];
-        double product = sqrt(spat_xy_distance2(a, b) * spat_xy_distance2(b, c)) *
-                         sqrt(spat_xy_distance2(c, a));
+        double product =
+            sqrt(spat_xy_distance2(a, b) * spat_xy_distance2(b, c)) * sqrt(spat_xy_distance2(c, a));
         doubt += slack * product;
         if (product > greatest) { /* it is close to another, and so keeps the most digits */
             greatest = product;
@@ -57,7 +57,8 @@ void spat_add_tile_parts(spat_xy a, spat_xy b, spat_xy c, double sign, double *c
     double scale = -sign / (8 * spat_twice_area(a, b, c));
     for (int i = 0; i < 3; i++) { /* an eighth of a side's square times the cotangent across it */
         int next = (i + 1) % 3, last = (i + 2) % 3;
-        double half = scale * spat_xy_dot(sides[next], sides[last]) * spat_xy_dot(sides[i], sides[i]);
+        double half =
+            scale * spat_xy_dot(sides[next], sides[last]) * spat_xy_dot(sides[i], sides[i]);
         *parts[next] += half;
         *parts[last] += half;
     }

@@ -114,7 +114,8 @@ static void tridiagonalise(patch *own, int p, int ld, double *k, double *f, doub
     double *contrasts = k + (size_t)p * (size_t)ld + p;
     own->m = (size_t)m;
     memcpy(own->y, contrasts + own->m * (size_t)ld, own->m * sizeof(double));
-    LAPACKE_dsytrd_work(by_column, 'L', m, contrasts, ld, own->diagonal, own->beside, tau, work, room);
+    LAPACKE_dsytrd_work(by_column, 'L', m, contrasts, ld, own->diagonal, own->beside, tau, work,
+                        room);
     LAPACKE_dormtr_work(by_column, 'L', 'L', 'T', m, 1, contrasts, ld, tau, own->y, m, work, room);
     memcpy(own->eigenvalues, own->diagonal, own->m * sizeof(double));
     memcpy(work, own->beside, own->m * sizeof(double));

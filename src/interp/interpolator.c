@@ -95,7 +95,8 @@ static spat_status check_data(const spat_points *data, const spat_interp_opts *o
 {
     const spat_interp_kind *kind = &spat_interp_kinds[o->method];
     if (data->ncovariates || data->error)
-        return spat_fail(err, SPAT_EOPTION, "these methods take no covariates or errors; use krige");
+        return spat_fail(err, SPAT_EOPTION,
+                         "these methods take no covariates or errors; use krige");
     if (kind->in_space_only && data->sphere_radius > 0)
         return spat_fail(err, SPAT_EOPTION,
                          "--lonlat and --method %s do not go together; project the coordinates",

@@ -13,7 +13,7 @@ typedef struct {
     const double *value;
     const size_t *positions; /* NULL: 0, 1, 2, ... */
     const size_t *row;       /* in the data, by position */
-    size_t skip; /* the one among them that is held out, or SPAT_NO_POSITION */
+    size_t skip;             /* the one among them that is held out, or SPAT_NO_POSITION */
 } spat_neighbours;
 
 /* One thread's scratch space, with room for the largest neighbourhood. */
@@ -87,7 +87,8 @@ spat_status spat_neighbourhoods_init(spat_interpolator *it, size_t own, spat_err
 bool spat_neighbours_find(const spat_interpolator *it, spat_interp_worker *worker,
                           spat_target *target);
 
-/* Their squared distances, in worker->d2. Those of the one held out and the padding are infinite. */
+/* Their squared distances, in worker->d2. Those of the one held out and the padding are infinite.
+ */
 double *spat_neighbours_measure(const spat_interpolator *it, spat_interp_worker *worker,
                                 const spat_target *target);
 
@@ -104,7 +105,8 @@ static inline size_t spat_neighbour_row(const spat_neighbours *near, size_t i)
 /* The drift of the options' degree. Fails unless the data determine it. */
 spat_status spat_interp_drift(const spat_interpolator *it, spat_drift *drift, spat_error *err);
 
-/* The measurement error that minimises generalised cross-validation under this model of a spline. */
+/* The measurement error that minimises generalised cross-validation under this model of a spline.
+ */
 spat_status spat_choose_smoothing(const spat_interpolator *it, const spat_model *model,
                                   const spat_drift *drift, double *smoothing, spat_error *err);
 

@@ -128,7 +128,8 @@ static void describe(const spat_interpolator *it, const spat_delaunay *mesh)
     double area = 0, diagonal = spat_diagonal(it->data) / mesh->unit;
     for (const spat_triangle *t = mesh->triangles; t && t < mesh->triangles + mesh->ntriangles; t++)
         area += spat_twice_area(mesh->site[t->corner[0]], mesh->site[t->corner[1]],
-                                mesh->site[t->corner[2]]) / 2;
+                                mesh->site[t->corner[2]]) /
+                2;
     spat_note(&it->ctx, SPAT_DETAIL, "%zu Delaunay triangle%s", mesh->ntriangles,
               spat_plural(mesh->ntriangles));
     if (area > 0 && area < THIN * diagonal * diagonal)

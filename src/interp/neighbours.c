@@ -78,7 +78,8 @@ spat_status spat_neighbourhoods_init(spat_interpolator *it, size_t own, spat_err
 {
     size_t n = it->data->n;
     const spat_search_rule rule = spat_interp_rule(&it->opts, n);
-    it->is_local = spat_interp_is_local(&it->opts, n) || spat_interp_kinds[it->opts.method].triangulates;
+    it->is_local =
+        spat_interp_is_local(&it->opts, n) || spat_interp_kinds[it->opts.method].triangulates;
     it->room = padded(spat_min(rule.nmax, n));
     double bytes = it->ctx.threads * (double)it->room * (double)(own + sizeof(double));
     spat_status st = it->is_local ? SPAT_OK
@@ -97,7 +98,7 @@ spat_status spat_neighbourhoods_init(spat_interpolator *it, size_t own, spat_err
 }
 
 static void gather(const spat_neighbours *all, const size_t *positions, size_t n, int dim,
-                          const spat_interp_worker *w)
+                   const spat_interp_worker *w)
 {
     const double *x = all->sites.coord[0], *y = all->sites.coord[1], *z = all->sites.coord[2];
     for (size_t i = 0; i < padded(n); i++) {
@@ -115,7 +116,8 @@ bool spat_neighbours_find(const spat_interpolator *it, spat_interp_worker *w, sp
     spat_neighbours *near = &target->near;
     *near = it->all;
     if (it->is_local) {
-        near->sites.n = spat_search_around(w->searcher, target->site, target->skip, &near->positions);
+        near->sites.n =
+            spat_search_around(w->searcher, target->site, target->skip, &near->positions);
         gather(&it->all, near->positions, near->sites.n, near->sites.dim, w);
         for (int d = 0; d < 3; d++)
             near->sites.coord[d] = w->coord[d];

@@ -13,7 +13,7 @@ enum { MOST_TERMS = 10 };
 /* The terms and then the values, weighted, are Q R. */
 typedef struct {
     spat_place origin;
-    double centre; /* taken off the values */
+    double centre;                            /* taken off the values */
     double r[MOST_TERMS + 1][MOST_TERMS + 1]; /* by columns */
     double squares, freedom;                  /* of the residuals */
 } polynomial;
@@ -117,8 +117,9 @@ static spat_outcome fit_at_target(const spat_interpolator *it, spat_interp_worke
     const spat_neighbours *near = &target->near;
     bool is_weighted = it->opts.method == SPAT_INTERP_LOCAL;
     /* About the target, the linear terms give the slopes. A trend may be asked from far away. */
-    polynomial f = {.origin = is_weighted ? target->place
-                                          : spat_place_of(it->data, spat_neighbour_row(near, near->skip == 0))};
+    polynomial f = {
+        .origin = is_weighted ? target->place
+                              : spat_place_of(it->data, spat_neighbour_row(near, near->skip == 0))};
     if (!fit(it, drift, near, is_weighted ? root_weights_at(it, w, target, drift->nterms) : NULL,
              w->own, &f))
         return SPAT_NO_DRIFT;

@@ -44,7 +44,8 @@ spat_status spat_interp_xval(const spat_points *data, const spat_interp_opts *in
     if (st != SPAT_OK)
         return st;
     if (v.opts.gradient)
-        return spat_fail(err, SPAT_EOPTION, "--gradient needs targets; give --grid, --at or --point");
+        return spat_fail(err, SPAT_EOPTION,
+                         "--gradient needs targets; give --grid, --at or --point");
     const spat_validated method = {.self = &v,
                                    .duplicates = spat_interp_duplicates(&v.opts),
                                    .takes_repeats = spat_interp_takes_repeats(&v.opts),

@@ -48,7 +48,7 @@ void plain_ellipse_map(const plain_rule *rule, double map[3][3])
 }
 
 typedef struct {
-    double nearness, site[3];
+    double nearness, site[3], value;
     size_t row, sector;
 } candidate;
 
@@ -60,7 +60,7 @@ static int by_nearness(const void *left, const void *right)
     for (int d = 0; d < 3; d++)
         if (a->site[d] != b->site[d])
             return a->site[d] < b->site[d] ? -1 : 1;
-    return 0;
+    return (a->value > b->value) - (a->value < b->value);
 }
 
 /* A sector holds its anticlockwise edge. */
@@ -103,6 +103,7 @@ size_t plain_neighbours(const spat_points *pts, const plain_rule *rule, const do
     size_t n = 0;
     for (size_t i = 0; i < pts->n; i++) {
         all[n].row = i;
+        all[n].value = pts->value ? pts->value[i] : 0;
         sample_site(pts, i, all[n].site);
         n += i != skip && measure(pts, rule, map, site, &all[n]);
     }

@@ -34,13 +34,13 @@ typedef struct {
 } polygon_case;
 
 static const polygon_case cases[] = {
-    {"rectangle", rectangle, 1, sph},
-    {"triangle, simple", triangle, 1, sph, {.has_mean = true, .mean = 6}},
-    {"hole, trend 2", holed, 1, sph, {.trend = 2}},
-    {"islands, local trend", islands, 1, sph, {.trend = 1, .nmax = 9}},
-    {"cokriging", holed, 2, sph, {.nmax = 9}},
-    {"cokriging, tps", triangle, 2, tps},
-    {"sphere", northern, 1, earth, {.nmax = 9}},
+    {"rectangle", rectangle, 1, .model = sph},
+    {"triangle, simple", triangle, 1, sph, .opts = {.has_mean = true, .mean = 6}},
+    {"hole, trend 2", holed, 1, sph, .opts = {.trend = 2}},
+    {"islands, local trend", islands, 1, sph, .opts = {.trend = 1, .nmax = 9}},
+    {"cokriging", holed, 2, sph, .opts = {.nmax = 9}},
+    {"cokriging, tps", triangle, 2, .model = tps},
+    {"sphere", northern, 1, earth, .opts = {.nmax = 9}},
     {"split at the 180th meridian", halves, 1, earth, {.nmax = 9}, -360},
 };
 
@@ -131,10 +131,10 @@ static spat_window *window_of(const polygon_case *c)
 static void averages(void **state)
 {
     const polygon_case *c = *state;
-    sample_spec spec = {30, 2, c->model == earth ? DATELINE : UNIFORM};
+    sample_spec spec = {30, 2, .layout = c->model == earth ? DATELINE : UNIFORM};
     spat_variables variables = survey_make(spec, c->nvariables, false);
     spat_comodel *models = plain_comodel(c->model, c->nvariables);
-    spat_predict_opts opts = {c->opts};
+    spat_predict_opts opts = {.krige = c->opts};
     opts.krige.block_points = ALONG;
 
     double centre[2] = {0}, got[2];

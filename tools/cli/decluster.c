@@ -7,8 +7,7 @@
 /* clang-format off */
 const cli_option cli_decluster_options[] = {
     {"decluster", 0, CLI_TEXT, offsetof(cli_decluster, method), "cell:SIZE|gls|arcsine",
-     "write the data with weight,cdf, which allow for uneven sampling; with --block also block, the "
-     "blocks' quantile"},
+     "no prediction: the data with weights that allow for uneven sampling"},
     {0}};
 /* clang-format on */
 

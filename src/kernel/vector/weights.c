@@ -60,8 +60,9 @@ INLINE void weigh_pair(law how, spat_weighting rule, double least, vec pair[2])
         if (how == INVERSE_SQUARE)
             pair[i] = choose(less(ratios[i], remote), shared * ratios[1 - i], zero);
         else if (how == INVERSE_POWER)
-            pair[i] = choose(less(ratios[i], remote),
-                             decayed(logarithm(vmax(ratios[i], splat(1))) * (rule.power / 2)), zero);
+            pair[i] =
+                choose(less(ratios[i], remote),
+                       decayed(logarithm(vmax(ratios[i], splat(1))) * (rule.power / 2)), zero);
         else if (how == EXPONENTIAL)
             pair[i] = decayed((exact_sqrt(pair[i]) - sqrt(least)) * rule.decay);
         else
