@@ -73,9 +73,10 @@ spline <- function(name, sites, z, degree = 1) {
   report(paste(name, "lambda"), "their GCV, minimised", chosen, exp(least$minimum), 1e-4)
 }
 rain <- seq(1, 806, by = 3)
+heights <- cbind(RMprecip$x, RMprecip$elev / 1000)
 for (degree in 1:2) {
   spline("RMprecip", RMprecip$x, RMprecip$y, degree)
-  spline("RMprecip in 3-D", cbind(RMprecip$x, RMprecip$elev / 1000)[rain, ], RMprecip$y[rain], degree)
+  spline("RMprecip in 3-D", heights[rain, ], RMprecip$y[rain], degree)
   spline("rat.diet", rat.diet$t, rat.diet$trt, degree)
 }
 spline("ChicagoO3", ChicagoO3$x, ChicagoO3$y)
