@@ -82,7 +82,8 @@ static spat_moments from_boxcox(const spat_transform *t, const spat_estimate *e)
     double base = 1 + t->power * e->mean, value = spat_transform_back(t, e->pred);
     if (e->var == 0 || t->power == 1)
         return (spat_moments){t->power == 1 ? e->pred + 1 : value, e->var};
-    double slope = base > 0 ? pow(base, 1 / t->power - 1) : NAN,
+    /* Not a power of base, which rounds to 1 as the power nears 0. */
+    double slope = base > 0 ? spat_transform_back(t, e->mean) / base : NAN,
            bend = (1 - t->power) * slope / base;
     return (spat_moments){value + bend * (e->var / 2 - e->multiplier), slope * slope * e->var};
 }

@@ -22,9 +22,6 @@ typedef struct {
 
 static void describe_classes(distribution *d, const spat_weighted *items, const spat_recoding *r)
 {
-    for (size_t c = 0; c <= r->nlevels; c++) /* for one that has no data */
-        d->classes[c].mean =
-            (r->levels[c ? c - 1 : 0] + r->levels[spat_min(c, r->nlevels - 1)]) / 2;
     for (size_t i = d->n; i-- > 0;) {
         double value = d->values[i] = items[i].value, weight = items[i].weight;
         class *c = &d->classes[spat_count_below(r->levels, r->nlevels, value)];
@@ -33,6 +30,10 @@ static void describe_classes(distribution *d, const spat_weighted *items, const 
         c->variance = (1 - share) * (c->variance + share * gap * gap);
         d->above[i] = d->above[i + 1] + weight;
     }
+    for (size_t c = 0; c <= r->nlevels; c++)
+        if (d->classes[c].weight == 0)
+            d->classes[c].mean =
+                (r->levels[c ? c - 1 : 0] + r->levels[spat_min(c, r->nlevels - 1)]) / 2;
 }
 
 static bool tabulate(spat_predictor *p)
