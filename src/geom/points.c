@@ -134,6 +134,18 @@ spat_status spat_sites_check(const spat_points *pts, spat_error *err)
     return check_numbers(pts, false, err);
 }
 
+spat_status spat_point_weights_check(const spat_points *pts, spat_error *err)
+{
+    for (size_t i = 0; pts->weight && i < pts->n; i++)
+        if (!(pts->weight[i] > 0 && pts->weight[i] <= SPAT_MAX_MAGNITUDE)) {
+            spat_error_set(err, SPAT_EINVAL, "the weight is %g; it must be positive",
+                           pts->weight[i]);
+            spat_error_at_point(err, pts, i);
+            return SPAT_EINVAL;
+        }
+    return SPAT_OK;
+}
+
 spat_status spat_targets_check(const spat_points *targets, const spat_points *data, spat_error *err)
 {
     if (targets->dim != data->dim)

@@ -20,6 +20,9 @@ spat_status spat_targets_check(const spat_points *targets, const spat_points *da
                                spat_error *err);
 bool spat_point_is_complete(const spat_points *pts, size_t i);
 
+/* Fails, naming the line, on a weight that is not positive. */
+spat_status spat_point_weights_check(const spat_points *pts, spat_error *err);
+
 /* The coordinates of point i, and 0 for those it lacks. */
 void spat_point_coords(const spat_points *pts, size_t i, double coords[3]);
 

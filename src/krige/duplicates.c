@@ -75,7 +75,7 @@ static spat_status merge(const spat_points *pts, size_t *first, size_t kept, boo
 {
     out->rows = calloc(kept, sizeof *out->rows);
     double *counts = calloc(kept, sizeof *counts);
-    spat_status st = out->rows && counts ? SPAT_OK : spat_no_memory(err);
+    spat_status st = out->rows && counts ? spat_point_weights_check(pts, err) : spat_no_memory(err);
     for (size_t i = 0, n = 0; st == SPAT_OK && i < pts->n; i++) {
         if (first[i] == i)
             out->rows[n] = i;
@@ -83,6 +83,10 @@ static spat_status merge(const spat_points *pts, size_t *first, size_t kept, boo
     }
     if (st == SPAT_OK)
         st = spat_points_subset(pts, out->rows, kept, &out->pts, err);
+    /* Declustering shares a site's weight among its rows. */
+    for (size_t i = 0; st == SPAT_OK && pts->weight && i < pts->n; i++)
+        if (out->rows[first[i]] != i)
+            out->pts.weight[first[i]] += pts->weight[i];
     for (size_t i = 0, p = pts->ncovariates; st == SPAT_OK && average && i < pts->n; i++) {
         size_t to = first[i];
         double count = ++counts[to];

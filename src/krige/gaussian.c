@@ -52,6 +52,8 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     spat_transform *few = p->state = SPAT_RAW(&p->pool, 1, spat_transform);
     if (few)
         *few = spat_thin_knots(p->recoded.transforms, &p->pool);
+    if (p->recoded.transforms->nknots) /* they were for the scores, and not for a median polish */
+        p->recoded.variables.of->weight = NULL;
     spat_status st = find_models(p, err);
     if (st == SPAT_OK && p->opts.winsor > 0)
         st = spat_predictor_winsorise(p, err);

@@ -6,6 +6,7 @@
 
 #include "core/order.h"
 #include "core/report.h"
+#include "geom/points.h"
 #include "krige/predictor.h"
 #include "model/coregion.h"
 #include "model/variables.h"
@@ -102,7 +103,9 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     spat_points rank = {0};
     spat_status st = check_shares(&p->opts, err);
     if (st == SPAT_OK)
-        st = spat_rank_of(p->setup.variables, &rank, &p->pool, err);
+        st = p->opts.method == SPAT_PREDICT_PROBABILITY
+                 ? spat_rank_of(p->setup.variables, &rank, &p->pool, err)
+                 : spat_point_weights_check(p->setup.variables, err);
     if (st == SPAT_OK && !tabulate(p))
         st = spat_no_memory(err);
     for (size_t i = 0; st == SPAT_OK && i < p->opts.recoding.nlevels; i++)

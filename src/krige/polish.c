@@ -114,18 +114,6 @@ static void sweep_repeatedly(sweeper *s, const spat_polish_opts *opts, const spa
     spat_note(ctx, SPAT_DETAIL, "the median polish took %zu sweep%s", done, spat_plural(done));
 }
 
-static spat_status check_weights(const spat_points *pts, spat_error *err)
-{
-    for (size_t i = 0; pts->weight && i < pts->n; i++)
-        if (!(pts->weight[i] > 0 && pts->weight[i] <= SPAT_MAX_MAGNITUDE)) {
-            spat_error_set(err, SPAT_EINVAL, "the weight is %g; it must be positive",
-                           pts->weight[i]);
-            spat_error_at_point(err, pts, i);
-            return SPAT_EINVAL;
-        }
-    return SPAT_OK;
-}
-
 static spat_status polish_values(spat_polish *polish, const spat_points *pts,
                                  const spat_polish_opts *opts, const spat_context *ctx,
                                  spat_error *err)
@@ -157,7 +145,7 @@ spat_status spat_polish_fit(const spat_points *pts, const spat_polish_opts *opts
     *out = calloc(1, sizeof **out);
     spat_status st = *out ? spat_points_check(pts, err) : spat_no_memory(err);
     if (st == SPAT_OK)
-        st = check_weights(pts, err);
+        st = spat_point_weights_check(pts, err);
     if (st == SPAT_OK)
         st = spat_polish_tabulate(*out, pts, chosen.snap, ctx, err);
     if (st == SPAT_OK)

@@ -53,21 +53,16 @@ static spat_status check_domain(const spat_transform *t, const spat_points *pts,
     return SPAT_OK;
 }
 
-static spat_status list_weighted(const spat_points *pts, spat_weighted *items, double *total,
-                                 spat_error *err)
+/* Returns their total weight. */
+static double list_weighted(const spat_points *pts, spat_weighted *items)
 {
-    *total = 0;
+    double total = 0;
     for (size_t i = 0; i < pts->n; i++) {
         items[i] = (spat_weighted){pts->value[i], pts->weight ? pts->weight[i] : 1};
-        *total += items[i].weight;
-        if (items[i].weight > 0 && items[i].weight <= SPAT_MAX_MAGNITUDE)
-            continue;
-        spat_error_set(err, SPAT_EINVAL, "the weight %g is not positive", items[i].weight);
-        spat_error_at_point(err, pts, i);
-        return SPAT_EINVAL;
+        total += items[i].weight;
     }
     spat_sort_weighted(items, pts->n);
-    return SPAT_OK;
+    return total;
 }
 
 static void add_knot(spat_transform *t, double value, double share)
@@ -99,11 +94,9 @@ static spat_status fit_scores(spat_transform *t, const spat_points *pts, spat_er
     t->scores = SPAT_RAW(&pool, pts->n + pts->n / 2, double);
     t->storage = spat_pool_detach(&pool);
     spat_weighted *items = SPAT_RAW(&scratch, pts->n, spat_weighted);
-    double total = 0;
-    spat_status st =
-        t->storage && items ? list_weighted(pts, items, &total, err) : spat_no_memory(err);
+    spat_status st = t->storage && items ? spat_point_weights_check(pts, err) : spat_no_memory(err);
     if (st == SPAT_OK)
-        place_knots(t, items, pts->n, total);
+        place_knots(t, items, pts->n, list_weighted(pts, items));
     spat_pool_release(&scratch);
     if (st == SPAT_OK && t->values[0] == t->values[t->nknots - 1])
         return spat_fail(err, SPAT_EINVAL, "%s: the values are all equal, and so have no ranks",
