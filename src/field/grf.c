@@ -196,6 +196,7 @@ static spat_status take_transform(spat_grf *g, spat_error *err)
         return spat_no_memory(err);
     if (chosen->kind)
         spat_warn_of_wrong_scale(&g->data.pts, g->model, g->opts.trend > 0, &g->ctx);
+    spat_warn_of_ties(&g->data.pts, &g->transform, &g->ctx);
     return SPAT_OK;
 }
 

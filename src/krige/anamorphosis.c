@@ -66,6 +66,18 @@ static knot knot_at(double u, double value)
     return (knot){u, value, {tail, density, tail + u * density}};
 }
 
+double spat_variance_lost_to_ties(const spat_transform *t)
+{
+    double lost = 0;
+    for (size_t i = 0; i + 2 < t->nknots; i++)
+        if (t->values[i] == t->values[i + 2]) {
+            knot low = knot_at(t->scores[i], 0), high = knot_at(t->scores[i + 2], 0);
+            lost += low.beyond[2] - high.beyond[2] -
+                    t->scores[i + 1] * t->scores[i + 1] * (low.beyond[0] - high.beyond[0]);
+        }
+    return lost;
+}
+
 spat_moments spat_value_moments(const spat_transform *t, double mean, double variance)
 {
     double centre = spat_transform_back(t, mean), sd = sqrt(variance), first = 0, second = 0;

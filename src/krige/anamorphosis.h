@@ -14,6 +14,9 @@ spat_transform spat_thin_knots(const spat_transform *transform, spat_pool *pool)
 /* For any transform, the score above which the value is above a level. It may be infinite. */
 double spat_score_to_exceed(const spat_transform *transform, double level);
 
+/* How far the mean square of the scores falls short of 1 because tied values share a score. */
+double spat_variance_lost_to_ties(const spat_transform *transform);
+
 typedef struct {
     double mean, variance;
 } spat_moments;

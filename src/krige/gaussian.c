@@ -67,6 +67,7 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
                          "a sill; fit one such as exp");
     spat_warn_of_wrong_scale(p->setup.variables, p->setup.model,
                              p->opts.krige.trend || p->opts.krige.medpolish, &p->ctx);
+    spat_warn_of_ties(p->setup.variables, p->recoded.transforms, &p->ctx);
     return SPAT_OK;
 }
 

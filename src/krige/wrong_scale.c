@@ -4,8 +4,10 @@
 #include "core/threads.h"
 #include "geom/metric.h"
 #include "geom/points.h"
+#include "krige/anamorphosis.h"
 
 enum { FEWEST_DATA = 20, MOST_PAIRS = 1000, SUSPECT_RATIO = 20 };
+#define SUSPECT_LOSS 0.1 /* as when a fifth of the data are zero */
 
 /* The model's semivariance over the data's, for pairs that are half the table apart. */
 static double semivariance_ratio(const spat_points *pts, const spat_model *model)
@@ -34,4 +36,16 @@ void spat_warn_of_wrong_scale(const spat_points *pts, const spat_model *model, b
                   "%s: the model's semivariance is %.2g times that of the transformed values; fit "
                   "it with the same --transform",
                   spat_points_source(pts), ratio);
+}
+
+void spat_warn_of_ties(const spat_points *pts, const spat_transform *transform,
+                       const spat_context *ctx)
+{
+    double lost = spat_variance_lost_to_ties(transform);
+    if (lost > SUSPECT_LOSS)
+        spat_note(
+            ctx, SPAT_WARNING,
+            "%s: tied values take %.0f%% of the variance out of the normal scores, which biases "
+            "the results; krige with --method disjunctive or indicator",
+            spat_points_source(pts), 100 * lost);
 }
