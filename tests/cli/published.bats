@@ -47,19 +47,8 @@ NEARBY=(--covariates x --radius 2)
 
 fill_gap() { cat "$COAL" - <<<7,6,10.27 >filled.csv; }
 
-# Prints x, y, the lower weighted median of the other sites, and the kriging variance, for each site
-# with all 12 neighbours. The data are split into interleaved parts, 3 apart, to leave each one out.
-weighted_medians() {
-    for part in {0..8}; do
-        awk -F, -v part="$part" 'NR == 1 { print > "in.csv"; print > "at.csv"; next }
-            { print > ($1 % 3 * 3 + $2 % 3 == part ? "at.csv" : "in.csv") }' filled.csv
-        krige -q -m "$COAL_MODEL" "${NEARBY[@]}" --nmin 12 --at at.csv --show-weights in.csv |
-            pick x,y,ash,var,value,weight || return
-    done | sort -k1,1n -k2,2n -k5,5n | awk '
-        $4 == "NA" { next }
-        { before = sum[$1, $2]; sum[$1, $2] += $6 }
-        before < 0.5 - 1e-9 && sum[$1, $2] >= 0.5 - 1e-9 { print $1, $2, $3, $5, $4 }'
-}
+# Validates the sites that have all 12 neighbours.
+complete_sites() { xval -q -m "$COAL_MODEL" "${NEARBY[@]}" --nmin 12 "$@" filled.csv | grep -v NA; }
 
 mean_and_rms() { awk '{ s += $1; q += $1 * $1 } END { print s / NR, sqrt(q / NR) }'; }
 
@@ -70,7 +59,9 @@ mean_and_rms() { awk '{ s += $1; q += $1 * $1 } END { print s / NR, sqrt(q / NR)
     # The weights at distances 1, sqrt 2 and 2 are from a separate solve.
     pick data_x,data_y,weight w.csv | awk '{ printf "%d %.5f\n", ($1 - 7)^2 + ($2 - 6)^2, $3 }' |
         sort | uniq -c | near 0 4 1 0.09493 4 2 0.08341 4 4 0.07166
-    pick value,weight w.csv | sort -n | awk '(s += $2) >= 0.5 - 1e-9 && !n++ { print $1 }' | near 0 10.27
+    for rule in median lower-median; do
+        krige -m "$COAL_MODEL" "${NEARBY[@]}" --at at.csv --rule "$rule" "$COAL" | pick pred | is 10.27
+    done
 }
 
 @test "Section 3.4.1: filling the gap makes 100 complete neighbourhoods" {
@@ -79,23 +70,31 @@ mean_and_rms() { awk '{ s += $1; q += $1 * $1 } END { print s / NR, sqrt(q / NR)
     xval -q -m "$COAL_MODEL" "${NEARBY[@]}" --nmin 12 --summary filled.csv | pick n | is 100
 }
 
-@test "Sections 2.6.4 and 3.4.1: cross-validation and editing by weighted medians" {
+@test "Section 2.6.4: cross-validation by weighted medians" {
     fill_gap
-    weighted_medians >medians
-    awk '{ print ($3 - $4) / sqrt($5), $1, $2 }' medians | sort -g >errors
+    complete_sites --rule lower-median | pick zscore,x,y | sort -g >errors
     wc -l <errors | is 100
     mean_and_rms <errors | near 0.001 0.147 1.167
     grep -v ' 5 6$' errors | mean_and_rms | near 0.001 0.081 0.957
     # Figure 2.16
     sed -n '1,3p;98,100p' errors | cut -d' ' -f1 | near 0.05 -1.8 -1.8 -1.7 2.2 3.1 6.7
-    # Figure 3.7 and the text after it
-    awk '$1 == 5 && $2 == 6 { print $4, $4 + 2 * sqrt($5) }' medians | near 0.005 10.82 12.84
-    awk '$1 * $1 > 4 { print $2, $3 }' errors | sort | is '5 6' '6 8' '8 6'
+    # The midpoint of equation 3.3.13, recomputed independently.
+    complete_sites --rule median | pick zscore | mean_and_rms | near 1e-4 0.1241 1.1567
+}
+
+@test "Figure 3.7 and the text after it: robust kriging edits three values" {
+    fill_gap
+    for rule in median lower-median; do
+        complete_sites --rule "$rule" | grep -E '^(x,y|5,6),' | pick pred | is 10.82
+        complete_sites --rule "$rule" --robust 2 | pick x,y,observed,edited | awk '$3 != $4' >edits
+        cut -d' ' -f1,2 edits | is '5 6' '6 8' '8 6'
+        line 1 <edits | near 0.005 5 6 17.61 12.84
+    done
 }
 
 @test "Section 2.6.4 with the linear predictor, recomputed independently" {
     fill_gap
-    xval -q -m "$COAL_MODEL" "${NEARBY[@]}" --nmin 12 filled.csv | pick zscore,x,y,pred | grep -v NA >errors
+    complete_sites | pick zscore,x,y,pred >errors
     mean_and_rms <errors | near 1e-4 0.0241 1.1688
     grep -v ' 5 6 ' errors | mean_and_rms | near 1e-4 -0.0467 0.9383
     grep ' 5 6 ' errors | cut -d' ' -f4 | near 1e-4 10.5211
@@ -183,9 +182,9 @@ mean_and_rms() { awk '{ s += $1; q += $1 * $1 } END { print s / NR, sqrt(q / NR)
                 printf "%s,%.12g,%.12g\n", site[i], z[i] - median, median
             }
         }' >r.csv
-    xval -z r -m 'sph(3.0308,17.298)' r.csv | pick zscore,observed,pred,var | paste - <(pick median r.csv) |
-        awk '$1^2 > most { most = $1^2; found = $1 " " ($2 + $5)^2 " " ($5 + $3 + 2.5 * sqrt($4))^2 }
-            END { print found }' | near 0.005 3.70 38.31 28.22
+    xval -z r -m 'sph(3.0308,17.298)' r.csv | pick zscore | sort -g | line '$' | near 0.005 3.70
+    xval -z r -m 'sph(3.0308,17.298)' --winsor 2.5 --digits 17 r.csv | pick observed,edited |
+        paste - <(pick median r.csv) | awk '$1 != $2 { print ($1 + $3)^2, ($2 + $3)^2 }' | near 0.005 38.31 28.22
 }
 
 @test "Section 4.5: the exponential model of the wheat residuals" {
