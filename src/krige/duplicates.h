@@ -11,8 +11,8 @@ typedef struct {
     bool shared_sites; /* duplicates remain */
 } spat_merged;
 
-/* takes_repeats: by default they stay, as measurements with error. Release the result with
- * spat_merged_free(), whatever the outcome. */
+/* takes_repeats: by default they stay, as measurements with error. A merged site has the sum of its
+ * rows' weights. Release the result with spat_merged_free(), whatever the outcome. */
 spat_status spat_merge_duplicates(const spat_points *pts, bool takes_repeats,
                                   spat_duplicates policy, const spat_context *ctx, spat_merged *out,
                                   spat_error *err);

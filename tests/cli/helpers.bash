@@ -76,6 +76,12 @@ silent() { exits 0 "$@" && diff /dev/null stderr >&2; }
 # differ FILE FILE: both have content, and not the same.
 differ() { [ -s "$1" ] && [ -s "$2" ] && ! cmp -s "$1" "$2"; }
 
+# merged OUTPUT COMMAND...: runs it in three shards, and merges them.
+merged() {
+    for i in 1 2 3; do "${@:2}" --shard "$i/3" -o "part$i"; done
+    spmerge -q part1 part2 part3 -o "$1"
+}
+
 # scatter N: x,y,z,w in a square of side 100. The generator is Park and Miller's, as awks differ.
 scatter() {
     awk -v n="$1" '

@@ -8,11 +8,6 @@ SMALL=(-m 'nug(0.1)+exp(1,3)' --grid '0:9:1,0:6:1' --seed 1)
 
 ash() { simgrf -m "$COAL_MODEL" --data "$COAL" --seed 1 "$@"; }
 
-merged() { # OUTPUT COMMAND...
-    for i in 1 2 3; do "${@:2}" --shard "$i/3" -o "part$i"; done
-    spmerge -q part1 part2 part3 -o "$1"
-}
-
 @test "the columns are sim, the target's and value, in each dimension" {
     silent simgrf "${SMALL[@]}" --nsim 2 | cut -d, -f1-3 | sed -n '1,3p;$p' |
         is sim,x,y 1,0,0 1,1,0 2,9,6
