@@ -73,9 +73,10 @@ static spat_status check_together(const spat_predict_opts *o, const spat_variabl
             collocated, {"--block", block.chosen}, rule, diagnosed, vecchia, polish, several, {0}},
         (choice[]){diagnosed, vecchia, rule, {0}},
         (choice[]){{"--affine", o->affine > 0}, {"--block", block.chosen}, {0}},
-        (choice[]){{"--exceed", o->recoding.nlevels > 0}, nonlinear, {0}}};
+        (choice[]){{"--exceed", o->recoding.nlevels > 0}, nonlinear, {0}},
+        NULL};
     spat_status st = SPAT_OK;
-    for (size_t i = 0; st == SPAT_OK && i < sizeof conflicts / sizeof *conflicts; i++)
+    for (size_t i = 0; st == SPAT_OK && conflicts[i]; i++)
         st = refuse_with(conflicts[i][0], conflicts[i] + 1, err);
     return st;
 }

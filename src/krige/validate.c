@@ -189,7 +189,7 @@ static spat_status standardise(const validation *v, spat_error *err)
         x->residual[i] = x->observed[i] - x->pred[i];
         x->zscore[i] = x->var[i] > 0 ? x->residual[i] / sqrt(x->var[i]) : NAN;
         certain += x->var[i] == 0;
-        predicted += !isnan(x->pred[i]);
+        predicted += isnan(x->pred[i]) == 0;
     }
     if (!predicted && v->shard.count < 2)
         return spat_fail(err, SPAT_EINVAL,

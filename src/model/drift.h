@@ -28,7 +28,8 @@ typedef struct {
 
 static inline size_t spat_polynomial_terms(int dim, int degree)
 {
-    return (size_t)(1 + (degree > 0 ? dim : 0) + (degree > 1 ? dim * (dim + 1) / 2 : 0));
+    size_t d = (size_t)dim;
+    return 1 + (degree > 0 ? d : 0) + (degree > 1 ? d * (d + 1) / 2 : 0);
 }
 
 /* Of each variable. */
