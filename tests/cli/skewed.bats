@@ -106,13 +106,11 @@ END
 }
 
 @test "the weights of normal scores do not reach the polish" {
-    # The scores are symmetric, so the level 0 has the score 0.
-    printf '%s\n' x,y,z,w 0,0,-9,9 0,1,-1,1 0,2,9,1 0,3,1,1 1,0,9,8 >d.csv
-    job=(-q -m 'nug(1)' -z z --medpolish --point '0.5,1.5')
-    # The shares below the middles of -9, -1, 1 and 9 are 0.225, 0.475, 0.525 and 0.775.
-    sed 's/,-9,/,-0.755415026360469,/; s/,9,/,0.755415026360469,/; s/,\(-*\)1,1$/,\10.0627067779432138,1/' d.csv |
-        krige "${job[@]}" --exceed 0 | pick p_0 >expected
-    krige "${job[@]}" --transform normal --weights w --exceed 0 d.csv | pick p_0 | near 1e-9 "$(cat expected)"
+    # Each value has half the weight, so its score is a quartile, and that of the level is 0.
+    printf '%s\n' x,y,z,w 0,0,-1,5 1,0,1,1 2,0,1,1 0,1,1,5 1,1,-1,1 2,1,-1,1 >d.csv
+    job=(-q -m 'nug(1)' -z z --medpolish --point '0.2,0.1' --exceed 0)
+    krige "${job[@]}" --transform normal --weights w d.csv | pick p_0 |
+        near 1e-9 "$(sed 's/1\(,[15]\)$/0.674489750196082\1/' d.csv | krige "${job[@]}" | pick p_0)"
 }
 
 @test "xval gives what krige does without the datum" {
