@@ -52,6 +52,8 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     spat_transform *few = p->state = SPAT_RAW(&p->pool, 1, spat_transform);
     if (few)
         *few = spat_thin_knots(p->recoded.transforms, &p->pool);
+    if (p->recoded.transforms->nknots) /* they were for the scores, and not for a median polish */
+        p->recoded.variables.of->weight = NULL;
     spat_status st = find_models(p, err);
     if (st == SPAT_OK && p->opts.winsor > 0)
         st = spat_predictor_winsorise(p, err);
@@ -65,6 +67,7 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
                          "a sill; fit one such as exp");
     spat_warn_of_wrong_scale(p->setup.variables, p->setup.model,
                              p->opts.krige.trend || p->opts.krige.medpolish, &p->ctx);
+    spat_warn_of_ties(p->setup.variables, p->recoded.transforms, &p->ctx);
     return SPAT_OK;
 }
 
@@ -82,7 +85,8 @@ static spat_moments from_boxcox(const spat_transform *t, const spat_estimate *e)
     double base = 1 + t->power * e->mean, value = spat_transform_back(t, e->pred);
     if (e->var == 0 || t->power == 1)
         return (spat_moments){t->power == 1 ? e->pred + 1 : value, e->var};
-    double slope = base > 0 ? pow(base, 1 / t->power - 1) : NAN,
+    /* Not a power of base, which rounds to 1 as the power nears 0. */
+    double slope = base > 0 ? spat_transform_back(t, e->mean) / base : NAN,
            bend = (1 - t->power) * slope / base;
     return (spat_moments){value + bend * (e->var / 2 - e->multiplier), slope * slope * e->var};
 }

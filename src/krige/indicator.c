@@ -6,6 +6,7 @@
 
 #include "core/order.h"
 #include "core/report.h"
+#include "geom/points.h"
 #include "krige/predictor.h"
 #include "model/coregion.h"
 #include "model/variables.h"
@@ -22,9 +23,6 @@ typedef struct {
 
 static void describe_classes(distribution *d, const spat_weighted *items, const spat_recoding *r)
 {
-    for (size_t c = 0; c <= r->nlevels; c++) /* for one that has no data */
-        d->classes[c].mean =
-            (r->levels[c ? c - 1 : 0] + r->levels[spat_min(c, r->nlevels - 1)]) / 2;
     for (size_t i = d->n; i-- > 0;) {
         double value = d->values[i] = items[i].value, weight = items[i].weight;
         class *c = &d->classes[spat_count_below(r->levels, r->nlevels, value)];
@@ -33,6 +31,10 @@ static void describe_classes(distribution *d, const spat_weighted *items, const 
         c->variance = (1 - share) * (c->variance + share * gap * gap);
         d->above[i] = d->above[i + 1] + weight;
     }
+    for (size_t c = 0; c <= r->nlevels; c++)
+        if (d->classes[c].weight == 0)
+            d->classes[c].mean =
+                (r->levels[c ? c - 1 : 0] + r->levels[spat_min(c, r->nlevels - 1)]) / 2;
 }
 
 static bool tabulate(spat_predictor *p)
@@ -101,7 +103,9 @@ static spat_status prepare(spat_predictor *p, spat_error *err)
     spat_points rank = {0};
     spat_status st = check_shares(&p->opts, err);
     if (st == SPAT_OK)
-        st = spat_rank_of(p->setup.variables, &rank, &p->pool, err);
+        st = p->opts.method == SPAT_PREDICT_PROBABILITY
+                 ? spat_rank_of(p->setup.variables, &rank, &p->pool, err)
+                 : spat_point_weights_check(p->setup.variables, err);
     if (st == SPAT_OK && !tabulate(p))
         st = spat_no_memory(err);
     for (size_t i = 0; st == SPAT_OK && i < p->opts.recoding.nlevels; i++)
