@@ -100,6 +100,8 @@ $(BUILD)/obj/qhull-%.stamp:
 	@rm -f $(@D)/qhull-*.stamp
 	@touch $@
 
+# A table of cases leaves out the fields that are zero.
+$(BUILD)/obj/tests/%.o: WARNINGS += -Wno-missing-field-initializers
 $(BUILD)/obj/tests/%.o: BASE_FLAGS += -Itests $(shell $(PKG_CONFIG) --cflags cmocka)
 
 $(BUILD)/obj/%.o: %.c Makefile

@@ -1,26 +1,20 @@
 /* ppk: K and its relatives for a point pattern, with envelopes and tests. */
-#include <string.h>
-
+#include "cli/patterns.h"
 #include "cli/process.h"
 #include "cli/seed.h"
-#include "cli/window.h"
 
 typedef struct {
     spat_pattern_opts opts;
     spat_null null;
-    spat_patterns_opts split;
-    cli_window window;
+    cli_patterns input;
     cli_process process;
     cli_reals r;
-    const char *by, *types, *cross, *marks, *intensity, *null_file;
+    const char *marks, *intensity, *null_file;
     bool local;
 
     cli *c;
-    spat_pool pool;
-    spat_dataset *data, *null_data;
-    spat_patterns patterns, null_patterns;
-    const char *group_column; /* NULL if there are no groups */
-    size_t group;             /* being written */
+    spat_dataset *null_data;
+    spat_patterns null_patterns;
 } arguments;
 
 #define AT(field) offsetof(arguments, field)
@@ -40,11 +34,8 @@ static const cli_option summary_options[] = {
     {0}};
 
 static const cli_option point_options[] = {
-    {"types", 0, CLI_TEXT, AT(types), "COL", "the column that --cross refers to"},
-    {"cross", 0, CLI_TEXT, AT(cross), "A,B", "measure from points of type A to those of type B"},
     {"marks", 0, CLI_TEXT, AT(marks), "COL", "numbers that weigh K, L and g, or for markcov and markvar"},
     {"intensity", 0, CLI_TEXT, AT(intensity), "COL", "the intensity at each point, for inhomogeneous K, L and g"},
-    {"by", 0, CLI_TEXT, AT(by), "COL", "a curve for each group [sim, if there is such a column]"},
     {"local", 0, CLI_FLAG, AT(local), NULL, "a curve for each point"},
     {0}};
 
@@ -66,49 +57,39 @@ static const cli_tool tool = {
     .reads_points = true,
     .has_shards = true};
 
-/* The group's name, if there are groups. */
-static size_t leading_columns(const arguments *a, spat_column *columns)
-{
-    if (a->group_column)
-        *columns =
-            spat_constant_column(a->group_column, spat_dataset_group_name(a->data, a->group));
-    return a->group_column != NULL;
-}
-
 static spat_status write_local(void *args, size_t row, const spat_curve *curve, spat_error *err)
 {
     const arguments *a = args;
-    const spat_points *pts = &a->patterns.patterns[a->group].pts;
+    const cli_patterns *in = &a->input;
+    const spat_points *pts = &in->patterns.patterns[in->group].pts;
     char line[24] = "";
     spat_append(line, sizeof line, "%zu", spat_points_line(pts, row));
     spat_column columns[SPAT_MAX_LEADING];
-    size_t n = leading_columns(a, columns);
+    size_t n = cli_group_column(in, columns);
     columns[n++] = spat_constant_column("line", line);
     for (int d = 0; d < pts->dim; d++)
         columns[n++] =
-            spat_constant_column(spat_dataset_name(a->data, d),
-                                 spat_dataset_text(a->data, a->patterns.rows[a->group][row], d));
+            spat_constant_column(spat_dataset_name(in->data, d),
+                                 spat_dataset_text(in->data, in->patterns.rows[in->group][row], d));
     return spat_curve_write(a->c->writer, curve, columns, n, err);
 }
 
-static spat_status summarise_group(cli *c, arguments *a)
+static spat_status summarise(cli *c, const spat_pattern *pattern, void *args)
 {
-    const spat_pattern *pattern = &a->patterns.patterns[a->group];
-    c->progress.span = 1 / (double)a->patterns.n;
-    c->progress.offset = (double)a->group * c->progress.span;
+    arguments *a = args;
     if (a->local)
-        return spat_pattern_local(pattern, a->window.window, &a->opts, &c->ctx, write_local, a,
-                                  &c->err);
-    /* Apart from each other's streams, and from those of a simpp that was given the same seed. */
-    a->null.first_replicate = ((uint64_t)a->group + 1) << 32;
+        return spat_pattern_local(pattern, a->input.window.window, &a->opts, &c->ctx, write_local,
+                                  a, &c->err);
+    a->null.first_replicate = cli_group_stream(&a->input);
     spat_column group;
-    size_t nleading = leading_columns(a, &group);
+    size_t nleading = cli_group_column(&a->input, &group);
     if (c->job.shard.count)
-        return spat_pattern_write_shard(c->writer, a->group, nleading ? &group : NULL, pattern,
-                                        a->window.window, &a->opts, &a->null, &c->ctx, &c->err);
+        return spat_pattern_write_shard(c->writer, a->input.group, nleading ? &group : NULL,
+                                        pattern, a->input.window.window, &a->opts, &a->null,
+                                        &c->ctx, &c->err);
     spat_curve curve;
-    spat_status st = spat_pattern_summarise(pattern, a->window.window, &a->opts, &a->null, &c->ctx,
-                                            &curve, &c->err);
+    spat_status st = spat_pattern_summarise(pattern, a->input.window.window, &a->opts, &a->null,
+                                            &c->ctx, &curve, &c->err);
     if (st == SPAT_OK)
         st = spat_curve_write(c->writer, &curve, &group, nleading, &c->err);
     spat_curve_free(&curve);
@@ -122,7 +103,7 @@ static spat_status read_model(cli *c, arguments *a)
     if (st == SPAT_OK && spat_process_needs_pattern(p->model))
         st = cli_usage_error(c, "thin a pattern with simpp, and give the result to --null");
     if (st == SPAT_OK)
-        st = spat_simulator_new(p->model, a->window.window, &p->opts, &c->ctx, &p->simulator,
+        st = spat_simulator_new(p->model, a->input.window.window, &p->opts, &c->ctx, &p->simulator,
                                 &c->err);
     a->null.kind = SPAT_NULL_MODEL;
     a->null.simulator = p->simulator;
@@ -137,9 +118,9 @@ static spat_status read_null(cli *c, arguments *a)
         return SPAT_OK;
     const char *sim;
     spat_status st =
-        cli_read_patterns(c, a->null_file, false, "sim", &a->pool, &a->null_data, &sim);
+        cli_read_patterns(c, a->null_file, false, "sim", &c->pool, &a->null_data, &sim);
     if (st == SPAT_OK)
-        st = spat_patterns_split(a->null_data, a->window.window, &a->split, &c->ctx,
+        st = spat_patterns_split(a->null_data, a->input.window.window, &a->input.split, &c->ctx,
                                  &a->null_patterns, &c->err);
     if (st == SPAT_OK && a->null.nsim > a->null_patterns.n)
         st = spat_fail(&c->err, SPAT_EINVAL, "%s: --nsim is %zu, and there are only %zu patterns",
@@ -155,21 +136,9 @@ static spat_status settle_options(cli *c, arguments *a)
     a->c = c;
     a->opts.r = a->r.items;
     a->opts.nr = a->r.n;
-    c->columns.no_value = true;
     c->columns.value = a->marks ? a->marks : c->columns.value;
     c->columns.weights = a->intensity;
-    c->columns.types = a->types;
     c->columns.keep_text = a->local;
-
-    char *from = a->cross ? spat_pool_string(&a->pool, a->cross) : NULL,
-         *comma = from ? strchr(from, ',') : NULL;
-    if (!a->types != !a->cross || (a->cross && !comma))
-        return cli_usage_error(c, "--types COL and --cross A,B go together");
-    if (comma) {
-        *comma = '\0';
-        a->split.from = from;
-        a->split.to = comma + 1;
-    }
     if (cli_any_given(c, cli_process_options) && (a->null_file || a->null.kind))
         return cli_usage_error(c, "a model goes with neither --null nor --randomise");
     if (a->local && (a->null.nsim || a->null.global || a->null.test || a->null_file ||
@@ -183,20 +152,16 @@ static spat_status prepare(cli *c, arguments *a)
 {
     spat_status st = settle_options(c, a);
     if (st == SPAT_OK)
-        st = cli_read_patterns(c, c->path, true, a->by, &a->pool, &a->data, &a->group_column);
-    if (st == SPAT_OK)
-        st = cli_window_read(c, &a->window, spat_dataset_points(a->data));
-    if (st == SPAT_OK)
-        st = spat_patterns_split(a->data, a->window.window, &a->split, &c->ctx, &a->patterns,
-                                 &c->err);
+        st = cli_patterns_read(c, &a->input);
     if (st == SPAT_OK)
         st = read_null(c, a);
     if (st != SPAT_OK)
         return st;
-    if (a->patterns.n > 1 && !a->r.n && !(a->opts.rmax > 0)) /* the groups share one set of r */
-        a->opts.rmax = spat_pattern_default_rmax(a->window.window, a->opts.statistic,
-                                                 (double)spat_dataset_points(a->data)->n /
-                                                     (double)a->patterns.n);
+    if (a->input.patterns.n > 1 && !a->r.n &&
+        !(a->opts.rmax > 0)) /* the groups share one set of r */
+        a->opts.rmax = spat_pattern_default_rmax(a->input.window.window, a->opts.statistic,
+                                                 (double)spat_dataset_points(a->input.data)->n /
+                                                     (double)a->input.patterns.n);
     if (a->null.nsim && !a->null_file)
         st = cli_settle_seed(c, &a->null.seed);
     return st == SPAT_OK ? cli_open_output(c, NULL) : st;
@@ -206,15 +171,12 @@ static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
     spat_status st = prepare(c, a);
-    for (; st == SPAT_OK && a->group < a->patterns.n; a->group++)
-        st = summarise_group(c, a);
-    spat_patterns_free(&a->patterns);
+    if (st == SPAT_OK)
+        st = cli_patterns_each(c, &a->input, false, summarise, a);
     spat_patterns_free(&a->null_patterns);
-    cli_process_release(&a->process);
-    spat_window_free(a->window.window);
-    spat_dataset_free(a->data);
     spat_dataset_free(a->null_data);
-    spat_pool_release(&a->pool);
+    cli_process_release(&a->process);
+    cli_patterns_release(&a->input);
     return st;
 }
 
@@ -223,10 +185,11 @@ int main(int argc, char **argv)
     cli c = {0};
     arguments a = {0};
     const cli_group groups[] = {
-        {"Window (by default the bounding box, with a warning)", cli_window_options, &a.window},
-        {NULL, cli_outside_options, &a.split.drop_outside},
+        CLI_PATTERN_GROUPS(&a.input),
         {"Summary", summary_options, &a},
-        {"Types, marks and groups", point_options, &a},
+        {"Types, marks and groups", cli_type_options, &a.input},
+        {NULL, point_options, &a},
+        {NULL, cli_group_options, &a.input},
         {"Envelopes and tests (of complete randomness by default)", null_options, &a},
         {NULL, cli_seed_options, &a.null.seed},
         {"A null model, as in simpp", cli_process_options, &a.process},

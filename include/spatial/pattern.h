@@ -4,9 +4,9 @@
 #define SPATIAL_PATTERN_H
 
 #include "spatial/process.h"
+#include "spatial/trial.h"
 
 #define SPAT_MAX_STEPS 100000
-#define SPAT_MAX_SIMULATIONS 10000000
 
 typedef enum {
     SPAT_STAT_K,

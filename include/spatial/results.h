@@ -45,6 +45,14 @@ spat_status spat_pattern_write_shard(spat_writer *writer, size_t number, const s
                                      const spat_pattern_opts *opts, const spat_null *null,
                                      const spat_context *ctx, spat_error *err);
 
+/* Runs trial `number`, from 0, of a job whose trials have the same nsim, and writes a row for each
+ * statistic; or, with the writer of a shard, does its part. A column with neither numbers nor text
+ * is filled by its name: p, lo, hi, mean or sd of the verdict, or sign, which is + above hi, -
+ * below lo, and else 0. */
+spat_status spat_trial_write(spat_writer *writer, size_t number, const spat_trial *trial,
+                             const spat_column *columns, size_t ncolumns, const spat_context *ctx,
+                             spat_error *err);
+
 #define SPAT_SUMMARY_COLUMNS 8
 void spat_xval_summary_columns(const spat_xval_summary *summary, spat_column *columns);
 spat_status spat_xval_summary_write(spat_writer *writer, spat_xval_summary summary,

@@ -29,6 +29,7 @@
 #include "spatial/shard.h"
 #include "spatial/table.h"
 #include "spatial/transform.h"
+#include "spatial/trial.h"
 #include "spatial/variables.h"
 #include "spatial/variogram.h"
 #include "spatial/vfit.h"

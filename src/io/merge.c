@@ -4,6 +4,7 @@
 #include "core/report.h"
 #include "core/threads.h"
 #include "io/shard_set.h"
+#include "io/trial_table.h"
 #include "spatial/results.h"
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     spat_cross_merger *cross;
     spat_curve_merger *curves;
     spat_column group; /* of the curve being merged */
+    spat_trial_merger trials;
     spat_xval_sums scores;
     bool has_scores;
     uint64_t nrows;
@@ -59,7 +61,7 @@ static bool fits_grid(const spat_block *b, const spat_grid *grid)
     return fits;
 }
 
-static spat_status take_block(merger *m, spat_error *err)
+static spat_status take_block(merger *m, uint64_t offset, spat_error *err)
 {
     const spat_block *b = &m->block;
     const spat_column *c = b->columns;
@@ -71,6 +73,12 @@ static spat_status take_block(merger *m, spat_error *err)
         return st == SPAT_OK
                    ? spat_writer_rows_at(m->writer, c, b->ncolumns, b->nrows, b->places, err)
                    : st;
+    }
+    if (b->head.kind == SPAT_RECORD_TRIAL || b->head.kind == SPAT_RECORD_REPLICAS) {
+        spat_status st = open_writer(m, &(spat_grid){0}, err);
+        m->nrows += b->nrows;
+        return st == SPAT_OK ? spat_trial_merger_add(&m->trials, b, offset, m->writer, &m->ctx, err)
+                             : st;
     }
     if (b->head.kind == SPAT_RECORD_VGRAM && c->number)
         return spat_vgram_merger_add(&m->vgram, c->number, b->nrows, err);
@@ -94,7 +102,7 @@ static spat_status take_in_order(merger *m, spat_error *err)
         for (uint64_t at = s->start; st == SPAT_OK && at < s->end;
              at += sizeof m->block.head + m->block.head.size)
             if ((st = spat_block_load(&m->block, &m->set.files[s->file], at, err)) == SPAT_OK)
-                st = take_block(m, err);
+                st = take_block(m, at, err);
         spat_progress(&m->ctx, (double)i + 1, (double)m->set.nstretches);
     }
     return st;
@@ -211,6 +219,7 @@ spat_status spat_merge(const char *const *paths, size_t npaths, const spat_write
     spat_vgram_merger_free(m.vgram);
     spat_cross_merger_free(m.cross);
     spat_curve_merger_free(m.curves);
+    spat_trial_merger_release(&m.trials);
     spat_block_release(&m.block);
     spat_shard_set_close(&m.set);
     spat_pool_release(&m.pool);

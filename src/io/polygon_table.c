@@ -33,17 +33,6 @@ static bool add_header(spat_table *t)
     return true;
 }
 
-/* The blanks and commas among the vertices would outvote the delimiter, so the header decides. */
-static char delimiter_of(const char *text)
-{
-    while (*text == '#' || *text == '\n')
-        text = strchr(text, '\n') ? strchr(text, '\n') + 1 : "";
-    for (const char *delimiter = "\t;,|"; *delimiter; delimiter++)
-        if (memchr(text, *delimiter, strcspn(text, "\n")))
-            return *delimiter;
-    return '\0';
-}
-
 spat_status spat_polygon_table_open(const char *path, const spat_table_opts *opts,
                                     const spat_context *ctx, spat_table **out, size_t *column,
                                     spat_error *err)
@@ -56,8 +45,6 @@ spat_status spat_polygon_table_open(const char *path, const spat_table_opts *opt
     spat_table *t = *out;
     bool is_bare = is_polygon(t->text.data) && spat_wkt_has_polygon(t->text.data) &&
                    strcspn(t->text.data, "(") < strcspn(t->text.data, ",\t");
-    if (!t->opts.delimiter)
-        t->opts.delimiter = delimiter_of(t->text.data);
     st = is_bare && !add_header(t) ? spat_no_memory(err) : spat_table_read_layout(t, err);
     if (st != SPAT_OK)
         return st;

@@ -119,11 +119,25 @@ static bool occurs(const spat_sample *sample, char delimiter)
     return false;
 }
 
+/* The blanks and commas among a polygon's vertices would outvote the delimiter, so then the header
+ * decides. 0 if it does not. */
+static char delimiter_beside_polygons(const spat_sample *sample)
+{
+    const spat_sample_row *row = sample->rows;
+    while (row < sample->rows + sample->n && !memmem(row->text, row->length, "((", 2))
+        row++;
+    bool has_header = row > sample->rows && row < sample->rows + sample->n;
+    for (const char *delimiter = "\t;,|"; has_header && *delimiter; delimiter++)
+        if (memchr(row[-1].text, *delimiter, row[-1].length))
+            return *delimiter;
+    return 0;
+}
+
 void spat_sample_split_best(spat_sample *sample)
 {
-    char best = ' ';
+    char named = delimiter_beside_polygons(sample), best = (char)(named ? named : ' ');
     double best_score = 0;
-    for (const char *delimiter = "\t;,| "; *delimiter; delimiter++) {
+    for (const char *delimiter = "\t;,| "; !named && *delimiter; delimiter++) {
         if (!occurs(sample, *delimiter))
             continue;
         spat_sample_split(sample, *delimiter);

@@ -17,11 +17,13 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "shards are read and w
 typedef enum {
     SPAT_RECORD_LAYOUT = 1,
     SPAT_RECORD_ENDING = 2,
-    SPAT_RECORD_ROWS = 3,   /* of the output */
-    SPAT_RECORD_VGRAM = 4,  /* for spat_vgram_merger_add() */
-    SPAT_RECORD_CURVES = 5, /* for spat_curve_merger_add(), perhaps with a column of the group */
-    SPAT_RECORD_SCORES = 6, /* residual, var and zscore, for a summary */
-    SPAT_RECORD_CROSS = 7   /* for spat_cross_merger_add() */
+    SPAT_RECORD_ROWS = 3,    /* of the output */
+    SPAT_RECORD_VGRAM = 4,   /* for spat_vgram_merger_add() */
+    SPAT_RECORD_CURVES = 5,  /* for spat_curve_merger_add(), perhaps with a column of the group */
+    SPAT_RECORD_SCORES = 6,  /* residual, var and zscore, for a summary */
+    SPAT_RECORD_CROSS = 7,   /* for spat_cross_merger_add() */
+    SPAT_RECORD_TRIAL = 8,   /* the table of a Monte Carlo test, which waits for */
+    SPAT_RECORD_REPLICAS = 9 /* the statistics of a run of simulations */
 } spat_record_kind;
 
 typedef struct {

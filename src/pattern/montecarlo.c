@@ -6,8 +6,6 @@
 #include "core/order.h"
 #include "core/report.h"
 
-#define ROUNDING 1e-11 /* statistics this close are tied, and a tie counts against rejecting */
-
 spat_status spat_pointwise_envelope(const spat_ensemble *e, size_t rank, double *lo, double *hi,
                                     spat_error *err)
 {
@@ -81,7 +79,7 @@ static double share_as_large(const double *statistics, size_t n)
 {
     size_t count = 0;
     for (size_t c = 0; c < n; c++)
-        count += statistics[c] >= statistics[0] * (1 - ROUNDING);
+        count += statistics[c] >= statistics[0] * (1 - SPAT_TIED_STATISTICS);
     return (double)count / (double)n;
 }
 
@@ -94,8 +92,8 @@ static void rank_column(const spat_ensemble *e, size_t k, spat_weighted *column,
         column[c] = (spat_weighted){e->values[c * e->n + k], (double)c};
     spat_sort_weighted(column, m);
     for (size_t first = 0, end = 0; first < m; first = end) {
-        while (end < m &&
-               column[end].value - column[first].value <= ROUNDING * fabs(column[first].value))
+        while (end < m && column[end].value - column[first].value <=
+                              SPAT_TIED_STATISTICS * fabs(column[first].value))
             end++;
         for (size_t c = first; c < end; c++)
             ranks[(size_t)column[c].weight * stride] = (double)spat_min(end, m - first);

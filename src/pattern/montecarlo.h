@@ -5,6 +5,9 @@
 
 #include "spatial/pattern.h"
 
+/* Statistics this close are tied, and a tie counts against rejecting. */
+#define SPAT_TIED_STATISTICS 1e-11
+
 typedef struct {
     size_t n, ncurves;
     const double *values; /* the data's curve, then the simulations' */

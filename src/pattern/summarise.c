@@ -6,62 +6,27 @@
 #include "geom/points.h"
 #include "pattern/collect.h"
 #include "pattern/null.h"
-
-enum { CURVES_AT_ONCE = 1024 };
-
-typedef struct {
-    spat_status status;
-    spat_error error;
-    size_t simulation; /* the first that failed */
-} failure;
+#include "pattern/replicates.h"
 
 typedef struct {
     const spat_plan *plan;
     const spat_pattern *data;
     const spat_null *null;
     spat_context ctx;
-    const spat_portion *portion;           /* or NULL */
-    size_t count, numbers[CURVES_AT_ONCE]; /* the simulations in hand */
-    double *curves;
-    failure *failures;
+    const spat_portion *portion; /* or NULL */
+    spat_collector collector;    /* without a portion */
 } simulation_job;
 
-static void simulate_one(void *arg, size_t task, size_t worker)
-{
-    const simulation_job *job = arg;
-    failure *own = &job->failures[worker];
-    if (own->status != SPAT_OK)
-        return;
-    const spat_context alone = {.threads = 1, .isa = job->ctx.isa};
-    spat_pattern pattern;
-    own->simulation = job->numbers[task];
-    own->status = spat_null_draw(job->null, job->plan->window, job->data, own->simulation, &pattern,
-                                 &own->error);
-    if (own->status == SPAT_OK)
-        own->status = spat_plan_evaluate(job->plan, &pattern, &alone,
-                                         job->curves + task * job->plan->nr, &own->error);
-    spat_points_free(&pattern.pts);
-}
-
-static void relay_progress(void *user, double fraction)
+static spat_status simulate_one(const void *user, size_t k, const spat_context *ctx, double *curve,
+                                spat_error *err)
 {
     const simulation_job *job = user;
-    double before = (double)job->numbers[0] - 1, last = (double)job->numbers[job->count - 1];
-    spat_progress(&job->ctx, before + fraction * (last - before), (double)job->null->nsim);
-}
-
-static spat_status simulate_batch(simulation_job *job, spat_error *err)
-{
-    const spat_context relayed = {
-        .threads = job->ctx.threads, .progress = relay_progress, .user = job};
-    spat_parallel_tracked(&relayed, job->count, simulate_one, job);
-    const failure *first = NULL;
-    for (const failure *f = job->failures; f < job->failures + job->ctx.threads; f++)
-        if (f->status != SPAT_OK && (!first || f->simulation < first->simulation))
-            first = f;
-    return first ? spat_fail(err, first->status, "simulation %zu: %s", first->simulation,
-                             first->error.msg)
-                 : SPAT_OK;
+    spat_pattern pattern;
+    spat_status st = spat_null_draw(job->null, job->plan->window, job->data, k, &pattern, err);
+    if (st == SPAT_OK)
+        st = spat_plan_evaluate(job->plan, &pattern, ctx, curve, err);
+    spat_points_free(&pattern.pts);
+    return st;
 }
 
 static size_t count_empty(const double *curves, size_t count, size_t n)
@@ -76,43 +41,30 @@ static size_t count_empty(const double *curves, size_t count, size_t n)
     return empty;
 }
 
-/* Takes the next simulations after number `done`. False if there are none. */
-static bool next_batch(simulation_job *job, size_t done)
+static spat_status take_curves(void *taker, const size_t *numbers, size_t count,
+                               const double *curves, spat_error *err)
 {
-    const spat_portion *portion = job->portion ? job->portion : &(spat_portion){0};
-    uint64_t base = portion->first_place, item = base + done + 1, end = item;
-    for (job->count = 0; job->count < CURVES_AT_ONCE; item++) {
-        item = item < end ? item : spat_shard_next(portion->shard, item, &end);
-        if (item - base > job->null->nsim)
-            break;
-        job->numbers[job->count++] = item - base;
-    }
-    return job->count > 0;
+    simulation_job *job = taker;
+    size_t n = job->plan->nr;
+    const spat_batch batch = {count, count_empty(curves, count, n), count, curves};
+    if (job->portion)
+        return spat_send_batch(job->portion, job->null, n, numbers, batch, err);
+    spat_collector_add(&job->collector, batch);
+    return SPAT_OK;
 }
 
-static spat_status simulate(simulation_job *job, spat_pool *pool, spat_curve *out, spat_error *err)
+static spat_status simulate(simulation_job *job, spat_curve *out, spat_error *err)
 {
-    size_t n = out->n;
-    job->curves = SPAT_RAW(pool, spat_min(job->null->nsim, CURVES_AT_ONCE) * n, double);
-    job->failures = SPAT_NEW(pool, (size_t)job->ctx.threads, failure);
-    spat_collector collector = {0};
-    spat_status st = pool->failed   ? spat_no_memory(err)
-                     : job->portion ? SPAT_OK
-                                    : spat_collector_init(&collector, job->null, out, err);
-    for (size_t done = 0; st == SPAT_OK && next_batch(job, done);
-         done = job->numbers[job->count - 1]) {
-        if ((st = simulate_batch(job, err)) != SPAT_OK)
-            break;
-        const spat_batch batch = {job->count, count_empty(job->curves, job->count, n), job->count,
-                                  job->curves};
-        if (job->portion)
-            st = spat_send_batch(job->portion, job->null, n, job->numbers, batch, err);
-        else
-            spat_collector_add(&collector, batch);
-    }
+    const spat_portion own = job->portion ? *job->portion : (spat_portion){0};
+    const spat_replicates replicates = {job->null->nsim, out->n,          simulate_one, job,
+                                        own.shard,       own.first_place, take_curves,  job};
+    spat_status st =
+        job->portion ? SPAT_OK : spat_collector_init(&job->collector, job->null, out, err);
+    if (st == SPAT_OK)
+        st = spat_replicates_run(&replicates, &job->ctx, err);
     if (st == SPAT_OK && !job->portion)
-        st = spat_collector_finish(&collector, &job->ctx, err);
-    spat_pool_release(&collector.pool);
+        st = spat_collector_finish(&job->collector, &job->ctx, err);
+    spat_pool_release(&job->collector.pool);
     return st;
 }
 
@@ -191,7 +143,7 @@ static spat_status summarise(const spat_pattern *pattern, const spat_window *win
     if (st == SPAT_OK && (!portion || spat_shard_owns(portion->shard, portion->first_place)))
         st = summarise_data(&job, out, err);
     if (st == SPAT_OK && chosen.nsim)
-        st = simulate(&job, &plan.pool, out, err);
+        st = simulate(&job, out, err);
     if (st != SPAT_OK || portion)
         spat_curve_free(out);
     spat_pool_release(&plan.pool);

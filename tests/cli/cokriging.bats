@@ -79,7 +79,7 @@ SQUARE='POLYGON((2 2,6 2,6 8,2 8,2 2))'
 @test "a polygon's average is a block's, in each form of table, with its columns kept" {
     krige -m 'sph(1,5)' --block 4,6 --point 4,5 --block-points 40 "$COAL" | pick pred,var >want
     for form in '%s\n' 'id,WKT\na,"%s"\n' 'geometry,id\n"%s",7\n' 'id;WKT\na;%s\n' \
-        '# parcels, 1990\nid\tWKT\na\t%s\n' 'WKT,\n"%s"\n'; do
+        '# parcels, 1990\nid\tWKT\na\t%s\n' 'WKT,\n"%s"\n' 'id,WKT,v\na0,"%s",0\n'; do
         # shellcheck disable=SC2059
         printf "$form" "$SQUARE" | silent krige -m 'sph(1,5)' --polygons - "$COAL" | line 2 |
             awk -F, '{ print $(NF - 1), $NF }' | near 5e-4 "$(<want)"

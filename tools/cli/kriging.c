@@ -68,7 +68,7 @@ const cli_option cli_dirt_options[] = {
     {0}};
 /* clang-format on */
 
-static spat_status read_models(cli *c, cli_kriging *k)
+spat_status cli_kriging_read_models(cli *c, cli_kriging *k)
 {
     spat_status st = cli_at_most_one(c, "model model-file");
     if (st != SPAT_OK)
@@ -87,7 +87,7 @@ static spat_status read_models(cli *c, cli_kriging *k)
 
 spat_status cli_kriging_read_model(cli *c, cli_kriging *k)
 {
-    spat_status st = read_models(c, k);
+    spat_status st = cli_kriging_read_models(c, k);
     if (st == SPAT_OK && spat_comodel_size(k->models) > 1)
         return cli_usage_error(c, "the model is of several variables; keep the rows of one pair");
     k->model = st == SPAT_OK ? spat_comodel_model(k->models, 0) : NULL;
@@ -96,7 +96,7 @@ spat_status cli_kriging_read_model(cli *c, cli_kriging *k)
 
 static spat_status read_both(cli *c, cli_kriging *k)
 {
-    spat_status st = read_models(c, k);
+    spat_status st = cli_kriging_read_models(c, k);
     return st == SPAT_OK ? cli_read_dataset(c, c->path, NULL, &k->data) : st;
 }
 

@@ -37,8 +37,9 @@ extern const cli_option cli_model_options[], cli_mean_options[], cli_polish_opti
     {"Dirty data, and other weights", cli_dirt_options, k}
 /* clang-format on */
 
-/* Each of these reads; release what it read whatever happens. The first takes the model of one
- * variable, the second that and the data, and the third completes the options of a predictor. */
+/* Each of these reads; release what it read whatever happens. They take in turn any models; the
+ * model of one variable; that and the data; and all that a predictor needs. */
+spat_status cli_kriging_read_models(cli *c, cli_kriging *kriging);
 spat_status cli_kriging_read_model(cli *c, cli_kriging *kriging);
 spat_status cli_kriging_read(cli *c, cli_kriging *kriging);
 spat_status cli_prediction_read(cli *c, cli_kriging *kriging);
