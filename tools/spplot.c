@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "plot/kinds.h"
+#include "plot/models.h"
 #include "plot/target.h"
 
 typedef struct {
@@ -16,8 +17,9 @@ typedef struct {
 /* clang-format off */
 static const cli_option picture_options[] = {
     {"kind", 0, CLI_TEXT, AT(kind), "KIND",
-     "variogram, cloud, lagmap, model, profile, prediction, fields, moments, map, xval, polish, effects, curves, pattern or bubbles [by the columns]"},
-    {"column", 0, CLI_TEXT, AT(job.column), "NAME", "the one layer to map, or what a cloud shows [the main results]"},
+     "variogram, cloud, scatter, lagmap, model, profile, prediction, fields, moments, map, choropleth, xval, reliability, distribution, polish, effects, margins, pocket, estimates, curves, pattern or bubbles [by the columns]"},
+    {"column", 0, CLI_TEXT, AT(job.column), "NAME", "the one layer or level to draw, or what a cloud or pocket plot shows [the main results]"},
+    {"pair", 0, CLI_TEXT, AT(job.pair), "A[:B]", "of several variograms or models, draw only this [all]"},
     {"slice", 0, CLI_REAL, AT(job.slice), "Z", "in 3-D, map the level nearest to this [the middle one]"},
     {"points", 0, CLI_INPUT, AT(job.points), "FILE", "mark these data on a map or transect"},
     {0}};
@@ -70,8 +72,9 @@ static void apply_axis_options(arguments *a, int d)
         plot_axis *axis = &panel->axes[d];
         if (d == PLOT_SCALE && !first && plot_scaled_layer(panel))
             first = panel;
-        if (d == PLOT_SCALE ? !first || panel->palette != first->palette || axis->is_log
-                            : strcmp(axis->name, name) != 0)
+        if (d == PLOT_SCALE
+                ? !first || panel->palette != first->palette || axis->is_log || panel->keeps_scale
+                : strcmp(axis->name, name) != 0)
             continue;
         if (d != PLOT_SCALE && a->labels[d])
             axis->name = a->labels[d];
@@ -90,8 +93,8 @@ static spat_status run(cli *c, void *args)
     job->figure.title = a->title;
     if (st == SPAT_OK)
         st = check_ranges(c, job->ranges);
-    if (st == SPAT_OK && cli_any_given(c, cli_model_options))
-        st = cli_kriging_read_model(c, &job->kriging);
+    if (st == SPAT_OK)
+        st = plot_read_models(job);
     if (st == SPAT_OK)
         st = cli_open_table(c, c->path, true, &job->table);
     if (st == SPAT_OK)

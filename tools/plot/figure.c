@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/report.h"
 
@@ -37,6 +38,27 @@ void plot_add_segment(plot_panel *panel, double x0, double y0, double x1, double
     plot_add(panel, style);
 }
 
+/* In text a guide would cover the data, unless it is drawn first. */
+void plot_add_guide(plot_panel *panel, double x0, double y0, double x1, double y1)
+{
+    plot_layer *data = panel->layers;
+    if (data && data->mark != PLOT_IMAGE)
+        panel->layers = NULL;
+    plot_add_segment(panel, x0, y0, x1, y1,
+                     (plot_layer){.colour = PLOT_GREY, .size = 0.7, .dashed = true});
+    if (data && data->mark != PLOT_IMAGE && panel->layers)
+        panel->layers->next = data;
+}
+
+void plot_name_rows(plot_panel *panel, const char *const *names, size_t n)
+{
+    plot_axis *y = &panel->axes[PLOT_Y];
+    y->rows = names;
+    y->nrows = n;
+    plot_fix_axis(y, (double[]){0.5 - (double)n, 0.5});
+    panel->height = (double)n;
+}
+
 const char *plot_format(plot_figure *figure, const char *format, ...)
 {
     char *text;
@@ -59,6 +81,14 @@ void plot_extend(double range[2], const double *values, size_t n)
         range[0] = values[i] < range[0] ? values[i] : range[0];
         range[1] = values[i] > range[1] ? values[i] : range[1];
     }
+}
+
+bool plot_has_any(const double *values, size_t n)
+{
+    for (size_t i = 0; values && i < n; i++)
+        if (!isnan(values[i]))
+            return true;
+    return false;
 }
 
 static bool is_wide_enough(double low, double high)
@@ -87,6 +117,11 @@ const plot_layer *plot_scaled_layer(const plot_panel *panel)
     while (layer && !layer->value)
         layer = layer->next;
     return layer;
+}
+
+bool plot_is_within(const plot_axis *axis, double value)
+{
+    return value >= axis->low && value <= axis->high;
 }
 
 double plot_aspect(const plot_panel *panel)
@@ -161,12 +196,22 @@ static void find_ranges(const plot_figure *figure, const plot_panel *panel,
         ranges[d][0] = INFINITY;
         ranges[d][1] = -INFINITY;
         for (const plot_panel *p = figure->panels; p < figure->panels + figure->npanels; p++) {
-            bool is_stacked = d == PLOT_X && figure->columns <= 1;
+            bool is_stacked = d == PLOT_X && figure->columns <= 1 && !figure->has_own_x;
             if (p == panel || figure->shares_axes || is_stacked)
                 for (const plot_layer *layer = p->layers; layer; layer = layer->next)
                     extend_by_layer(ranges[d], layer, d);
         }
     }
+}
+
+static bool repeats_label(const plot_figure *figure, const plot_layer *layer)
+{
+    for (const plot_panel *p = figure->panels; p < figure->panels + figure->npanels; p++)
+        for (const plot_layer *other = p->layers; other; other = other->next)
+            if (other->label && other->mark == layer->mark && other->colour == layer->colour &&
+                strcmp(other->label, layer->label) == 0)
+                return other != layer;
+    return false;
 }
 
 spat_status plot_settle(plot_figure *figure, spat_error *err)
@@ -177,6 +222,9 @@ spat_status plot_settle(plot_figure *figure, spat_error *err)
     for (size_t i = 0; i < figure->npanels; i++) {
         plot_panel *panel = &figure->panels[i];
         double ranges[PLOT_NAXES][2];
+        for (plot_layer *layer = panel->layers; layer; layer = layer->next)
+            if (layer->label && repeats_label(figure, layer))
+                layer->label = NULL;
         if (figure->shares_axes) {
             plot_axis *x = &panel->axes[PLOT_X], *y = &panel->axes[PLOT_Y];
             x->hides_name = i + figure->columns < figure->npanels;

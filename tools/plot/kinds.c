@@ -1,5 +1,6 @@
 #include "kinds.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -14,11 +15,19 @@ typedef struct {
 } plot_kind;
 
 static const char *const particular[] = {"model",  "model-file", "window", "window-file",
-                                         "points", "column",     "slice"};
+                                         "points", "column",     "slice",  "pair"};
 
 static bool lists_pairs(const plot_job *job)
 {
     return plot_has(job, "line1");
+}
+
+static bool gives_chances(const plot_job *job)
+{
+    bool found = false;
+    for (size_t c = 0; c < spat_table_width(job->table); c++)
+        found |= !isnan(plot_level(job, c));
+    return found;
 }
 
 static bool holds_one_layer(const plot_job *job)
@@ -43,32 +52,40 @@ static bool has_sites_alone(const plot_job *job)
     return !job->c->columns.value && !job->column && (plot_has(job, "sim") || numeric <= dim);
 }
 
-#define MODEL "model model-file "
+#define MODEL "model model-file pair "
 #define WINDOW "window window-file "
 #define MAP WINDOW "points column slice "
 
 /* The first row that fits is taken. */
 /* clang-format off */
 static const plot_kind kinds[] = {
-    {"a test",               "test statistic p",  NULL, NULL, NULL},
-    {"a summary",            "me mae rmse",       NULL, NULL, NULL},
-    {"a table of estimates", "term estimate",     NULL, NULL, NULL},
-    {"a table of weights",   "multiplier weight", NULL, NULL, NULL},
-    {"lagmap",     "gamma dx",                      NULL,            plot_lag_map,    "column slice "},
-    {"cloud",      "dist gamma",                    lists_pairs,     plot_cloud,      MODEL "column "},
-    {"variogram",  "dist gamma",                    NULL,            plot_variogram,  MODEL},
-    {"model",      "model psill",                   NULL,            plot_model,      ""},
-    {"profile",    "parameter value deviance",      NULL,            plot_profile,    ""},
-    {"xval",       "observed pred residual zscore", NULL,            plot_validation, WINDOW},
-    {"prediction", "pred",                          NULL,            plot_prediction, MAP},
-    {"fields",     "sim value",                     ends_in_value,   plot_realisations, WINDOW "points slice "},
-    {"moments",    "mean sd",                       NULL,            plot_moments,    MAP},
-    {"effects",    "effect level value",            NULL,            plot_effects,    ""},
-    {"polish",     "value fit residual",            NULL,            plot_polish,     MAP},
-    {"curves",     "r theo",                        NULL,            plot_curves,     ""},
-    {"map",        "",                              holds_one_layer, plot_surface,    MAP},
-    {"pattern",    "",                              has_sites_alone, plot_pattern,    WINDOW},
-    {"bubbles",    "",                              NULL,            plot_bubbles,    MAP},
+    {"a test",                  "test statistic p",  NULL, NULL, NULL},
+    {"a summary",               "me mae rmse",       NULL, NULL, NULL},
+    {"a table of weights",      "multiplier weight", NULL, NULL, NULL},
+    {"a stem-and-leaf display", "low high leaves",   NULL, NULL, NULL},
+    {"estimates",    "term estimate se",              NULL,               plot_estimates,    ""},
+    {"a table of estimates",    "term estimate",     NULL, NULL, NULL},
+    {"lagmap",       "gamma dx",                      NULL,               plot_lag_map,      "column slice "},
+    {"cloud",        "dist gamma",                    lists_pairs,        plot_cloud,        MODEL "column "},
+    {"variogram",    "dist gamma",                    NULL,               plot_variogram,    MODEL},
+    {"scatter",      "lag tail head",                 NULL,               plot_lag_scatter,  ""},
+    {"model",        "model psill",                   NULL,               plot_model,        "pair "},
+    {"profile",      "parameter value deviance",      NULL,               plot_profile,      ""},
+    {"reliability",  "observed pred zscore",          gives_chances,      plot_reliability,  "column "},
+    {"xval",         "observed pred residual zscore", NULL,               plot_validation,   WINDOW},
+    {"prediction",   "pred",                          NULL,               plot_prediction,   MAP},
+    {"distribution", "weight cdf",                    NULL,               plot_distribution, ""},
+    {"fields",       "sim value",                     ends_in_value,      plot_realisations, WINDOW "points slice "},
+    {"moments",      "mean sd",                       NULL,               plot_moments,      MAP},
+    {"effects",      "effect level value",            NULL,               plot_effects,      ""},
+    {"margins",      "margin level mean median u",    NULL,               plot_margins,      ""},
+    {"pocket",       "level other p",                 NULL,               plot_pocket,       "column "},
+    {"polish",       "value fit residual",            NULL,               plot_polish,       MAP},
+    {"curves",       "r theo",                        NULL,               plot_curves,       ""},
+    {"choropleth",   "",                              plot_maps_polygons, plot_choropleth,   WINDOW "points column "},
+    {"map",          "",                              holds_one_layer,    plot_surface,      MAP},
+    {"pattern",      "",                              has_sites_alone,    plot_pattern,      WINDOW},
+    {"bubbles",      "",                              NULL,               plot_bubbles,      MAP},
 };
 /* clang-format on */
 
@@ -94,7 +111,7 @@ static const plot_kind *recognise(const plot_job *job)
 
 static spat_status find_kind(plot_job *job, const char *name, const plot_kind **out)
 {
-    char names[256] = "";
+    char names[320] = "";
     for (const plot_kind *kind = kinds; kind < kinds + NKINDS; kind++) {
         if (!kind->draw)
             continue;

@@ -11,6 +11,7 @@ spat_status plot_draw(plot_job *job, const char *name);
 spat_status plot_variogram(plot_job *job);
 spat_status plot_cloud(plot_job *job);
 spat_status plot_model(plot_job *job);
+spat_status plot_lag_scatter(plot_job *job);
 
 spat_status plot_lag_map(plot_job *job);
 spat_status plot_prediction(plot_job *job);
@@ -19,10 +20,16 @@ spat_status plot_realisations(plot_job *job);
 spat_status plot_moments(plot_job *job);
 spat_status plot_polish(plot_job *job);
 spat_status plot_bubbles(plot_job *job);
+spat_status plot_choropleth(plot_job *job);
 spat_status plot_pattern(plot_job *job);
 
 spat_status plot_validation(plot_job *job);
+spat_status plot_reliability(plot_job *job);
 spat_status plot_effects(plot_job *job);
+spat_status plot_margins(plot_job *job);
+spat_status plot_pocket(plot_job *job);
+spat_status plot_estimates(plot_job *job);
+spat_status plot_distribution(plot_job *job);
 spat_status plot_profile(plot_job *job);
 spat_status plot_curves(plot_job *job);
 

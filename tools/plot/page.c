@@ -104,6 +104,14 @@ static bool shows_name(const plot_axis *axis)
     return axis->name && !axis->hides_name;
 }
 
+static double widest_row_name(const plot_axis *axis)
+{
+    double widest = 0;
+    for (size_t i = 0; i < axis->nrows; i++)
+        widest = fmax(widest, plot_text_width(axis->rows[i], PLOT_FONT));
+    return fmin(widest, PLOT_WIDEST_ROW_NAME);
+}
+
 /* Chooses the ticks for the frame's present size, and finds the room that they need. */
 static margins find_margins(const plot_figure *figure, const plot_panel *panel, plot_frame *frame)
 {
@@ -116,6 +124,7 @@ static margins find_margins(const plot_figure *figure, const plot_panel *panel, 
 
     margins m = {EDGE + PLOT_TICK, EDGE, EDGE + 2, EDGE + PLOT_TICK};
     m.left += y->hides_numbers ? 0 : 4 + DIGIT * (double)ticks[PLOT_Y].widest;
+    m.left += widest_row_name(y);
     frame->name_offset = m.left + 4;
     m.left += shows_name(y) ? PLOT_LINE_HEIGHT + 1 : 0;
     m.top += panel->title && !lone_bubbles(figure) ? PLOT_LINE_HEIGHT - 1 : 0;
@@ -203,13 +212,15 @@ static bool lay_out_once(const plot_figure *figure, double width, double height,
     if (!(height > 0)) {
         l.height = fmin(l.width * (aspect > 0 ? aspect : columns > 1 ? 0.85 : 0.62), tallest);
         l.height = fmin(l.height, (2 * tallest - l.down) / l.total_share);
+        if (figure->panels->axes[PLOT_Y].rows)
+            l.height = PLOT_LINE_HEIGHT + 2;
         if (aspect > 0)
             page->width = fmax(l.across + columns * l.height / aspect, narrowest);
     }
     double heading = place_heading(figure, l.columns[0].left, page);
     page->height = height > 0 ? height : ceil(heading + l.down + l.height * l.total_share);
     l.height = (page->height - heading - l.down) / l.total_share;
-    if (height > 0 && !(l.width > 10 && l.height > 10))
+    if (height > 0 && !(l.width > 10 && l.height > (figure->panels->axes[PLOT_Y].rows ? 4 : 10)))
         return false;
     if (aspect > 0)
         l.width = fmin(l.width, l.height / aspect);

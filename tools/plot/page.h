@@ -13,6 +13,7 @@
 #define PLOT_BAR_GAP 7.0 /* from a panel to its colour bar */
 #define PLOT_BAR_WIDTH 8.0
 #define PLOT_MAX_KEYS 32
+#define PLOT_WIDEST_ROW_NAME 170.0
 
 typedef struct {
     double left, top, width, height;

@@ -143,13 +143,18 @@ void plot_add_curve(plot_job *job, plot_panel *panel, plot_layer layer)
     plot_add(panel, layer);
 }
 
+size_t plot_columns_for(size_t npanels)
+{
+    return npanels == 3 ? 3 : (size_t)ceil(sqrt((double)npanels));
+}
+
 size_t plot_plan_multiples(plot_job *job, size_t ngroups)
 {
     size_t n = spat_min(ngroups, job->is_text ? 4 : PLOT_MAX_PANELS);
     if (n < ngroups)
         spat_note(&job->c->ctx, SPAT_WARNING, "only the first %zu of the %zu groups are drawn", n,
                   ngroups);
-    job->figure.columns = n == 3 ? 3 : (size_t)ceil(sqrt((double)n));
+    job->figure.columns = plot_columns_for(n);
     job->figure.shares_axes = true;
     return n;
 }

@@ -39,7 +39,7 @@ plot_ticks plot_choose_ticks(const plot_axis *axis, double length, double gap, d
     double span = axis->high - axis->low;
     double decade = axis->is_log ? 1 : pow(10, floor(log10(span / PLOT_MAX_TICKS)));
     plot_ticks chosen = {0}, ticks;
-    for (int i = 0; i < 9; i++) {
+    for (int i = 0; !axis->rows && i < 9; i++) {
         double step = multiples[i % 3] * decade * (i < 3 ? 1 : i < 6 ? 10 : 100);
         if (!lay_ticks(axis, step, &ticks))
             continue;
@@ -57,11 +57,13 @@ plot_ticks plot_choose_ticks(const plot_axis *axis, double length, double gap, d
 
 uint32_t plot_shade(plot_palette palette, double fraction)
 {
-    /* Viridis and magma are Smith and van der Walt's; the third has even steps in HCL space. */
+    /* Viridis and magma are Smith and van der Walt's; the third has even steps in HCL space,
+     * and the last is Brewer's yellow-orange-red. */
     static const uint32_t anchors[][PLOT_NANCHORS] = {
         {0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21908c, 0x27ad81, 0x5dc863, 0xaadc32, 0xfde725},
         {0x000004, 0x1d1147, 0x51127c, 0x822681, 0xb63679, 0xe65164, 0xfb8861, 0xfec287, 0xfcfdbf},
-        {0x002f70, 0x3167bb, 0x879fdb, 0xc8d2f1, 0xf6f6f6, 0xf4c8c8, 0xda8a8b, 0xae4647, 0x5f1415}};
+        {0x002f70, 0x3167bb, 0x879fdb, 0xc8d2f1, 0xf6f6f6, 0xf4c8c8, 0xda8a8b, 0xae4647, 0x5f1415},
+        {0xffffcc, 0xffeda0, 0xfed976, 0xfeb24c, 0xfd8d3c, 0xfc4e2a, 0xe31a1c, 0xbd0026, 0x800026}};
     double along = fmin(fmax(fraction, 0), 1) * (PLOT_NANCHORS - 1);
     size_t below = spat_min((size_t)along, PLOT_NANCHORS - 2);
     uint32_t colour = 0;

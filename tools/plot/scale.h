@@ -14,7 +14,8 @@ typedef struct {
 } plot_ticks;
 
 /* Round numbers along an axis of this length, at least `gap` apart. Where they stand side by side,
- * `letter` is the width of a digit, and the gap is between their texts; otherwise it is 0. */
+ * `letter` is the width of a digit, and the gap is between their texts; otherwise it is 0.
+ * An axis of named rows has none. */
 plot_ticks plot_choose_ticks(const plot_axis *axis, double length, double gap, double letter);
 
 /* The colour at a fraction from 0 to 1 of a palette, which joins evenly spaced anchors. */

@@ -58,6 +58,7 @@ static plot_axis matrix_units(const plot_panel *panel)
 static void put_rows(const script *s, const plot_layer *layer)
 {
     const plot_axis units = matrix_units(s->panel);
+    bool has_radius = layer->value && layer->mark != PLOT_AREAS;
     for (size_t i = 0; i < layer->n; i++) {
         if (layer->mark == PLOT_IMAGE) {
             put_number(s->out, plot_fraction(&units, layer->value[i]), 6,
@@ -67,8 +68,8 @@ static void put_rows(const script *s, const plot_layer *layer)
             put_number(s->out, layer->x[i], 14, ' ');
             put_number(s->out, layer->y[i], 14, third ? ' ' : '\n');
             if (third)
-                put_number(s->out, third[i], 14, layer->value ? ' ' : '\n');
-            if (layer->value)
+                put_number(s->out, third[i], 14, has_radius ? ' ' : '\n');
+            if (has_radius)
                 put_number(s->out, plot_radius(s->panel, s->frame, layer, layer->value[i]), 3,
                            '\n');
         } else if (i && plot_is_drawn(layer, i - 1)) {
@@ -146,6 +147,14 @@ static void put_style(const script *s, const plot_layer *layer, const char *bloc
                 layer->size / 2, layer->size / 2);
         put_colour(s, layer);
         break;
+    case PLOT_AREAS:
+        fprintf(out, " using 1:2%s with filledcurves closed fs solid noborder",
+                layer->value ? ":3" : "");
+        if (layer->value)
+            fputs(" lc palette", out);
+        else
+            put_colour(s, layer);
+        break;
     case PLOT_COUNTS:
         fprintf(out, " using 1:2:(sprintf(\"%%.0f\",$2)) with labels %s font \",%g\"",
                 counts_fit(s, layer, false) ? "offset 0,0.45" : "left rotate by 90 offset 0,0.15",
@@ -206,6 +215,18 @@ static void put_axis(const script *s, int d)
     }
 }
 
+static void put_row_names(const script *s)
+{
+    const plot_axis *y = &s->panel->axes[PLOT_Y];
+    const plot_frame *f = s->frame;
+    double font = fmin(PLOT_FONT, 0.9 * f->height / (y->high - y->low));
+    for (size_t i = 0; i < y->nrows; i++)
+        if (plot_is_within(y, -(double)i))
+            put_label(s, y->rows[i], f->left - 1.8 * PLOT_TICK,
+                      f->top + (1 - plot_fraction(y, -(double)i)) * f->height, "right", font,
+                      PLOT_WIDEST_ROW_NAME);
+}
+
 static void put_names(const script *s, bool with_title)
 {
     const plot_axis *x = &s->panel->axes[PLOT_X], *y = &s->panel->axes[PLOT_Y];
@@ -258,6 +279,7 @@ static void put_panel(const script *s, size_t number)
     put_frame(s);
     for (int d = 0; d < PLOT_NAXES; d++)
         put_axis(s, d);
+    put_row_names(s);
     put_names(s, s->frame->has_bar || !plot_scaled_layer(s->panel));
     fputs(n ? "plot " : "plot NaN", s->out);
     n = 0;
@@ -292,7 +314,7 @@ static void put_key(const script *s, const plot_key *key)
         fputs(" nohead", s->out);
         put_pen(s, style);
         putc('\n', s->out);
-    } else if (style->mark == PLOT_BAND || style->mark == PLOT_BARS) {
+    } else if (plot_is_filled(style)) {
         fputs("set object rectangle", s->out);
         put_place(s, "from", key->left, key->middle + 4);
         put_place(s, "to", text - 4, key->middle - 4);
@@ -330,6 +352,8 @@ spat_status plot_write_script(FILE *out, const plot_figure *figure, const plot_d
     for (size_t i = 0; i < figure->npanels; i++) {
         s.panel = &figure->panels[i];
         s.frame = &s.page.frames[i];
+        if (s.panel->is_blank)
+            continue;
         fprintf(out, "\n# Panel %zu\n", i + 1);
         put_panel(&s, i + 1);
     }

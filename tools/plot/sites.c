@@ -6,14 +6,46 @@
 #include "core/order.h"
 #include "geom/metric.h"
 #include "geom/points.h"
-#include "geom/window.h"
 #include "io/columns.h"
 #include "io/names.h"
+#include "io/table.h"
+
+static spat_status choose_polygons_value(plot_job *job, size_t *value)
+{
+    enum { LISTED = 30 };
+    const char *name = job->column ? job->column : job->c->columns.value;
+    if (name)
+        return spat_table_find(job->table, name, value, &job->c->err);
+    size_t numeric[LISTED], n = 0;
+    for (size_t c = 0; c < spat_table_width(job->table) && n < LISTED; c++)
+        if (*spat_table_name(job->table, c) && spat_table_is_numeric(job->table, c))
+            *value = numeric[n++] = c;
+    if (n == 1)
+        return SPAT_OK;
+    char names[160] = "";
+    spat_table_list(job->table, numeric, n, names, sizeof names);
+    return spat_fail(
+        &job->c->err, SPAT_EINVAL, "%s: the polygons %s%s%s", spat_table_source(job->table),
+        n ? "could be coloured by any of " : "have no numeric column to colour them by", names,
+        n ? "; choose one with -z" : "");
+}
+
+static spat_status find_polygons(plot_job *job, size_t *value, plot_sites *sites)
+{
+    bool is_lonlat = job->c->columns.sphere_radius > 0;
+    sites->dim = 2;
+    sites->names[0] = is_lonlat ? "lon" : "x";
+    sites->names[1] = is_lonlat ? "lat" : "y";
+    plot_need_shapes(&sites->columns, &sites->shapes);
+    return value ? choose_polygons_value(job, value) : SPAT_OK;
+}
 
 spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, size_t *value,
                             plot_sites *sites)
 {
     cli *c = job->c;
+    if (!sites->ignores_polygons && plot_maps_polygons(job))
+        return find_polygons(job, value, sites);
     spat_column_opts opts = {.coords = coords ? coords : c->columns.coords,
                              .value = !value        ? NULL
                                       : job->column ? job->column
@@ -68,62 +100,10 @@ static void fit_to_globe(const plot_job *job, plot_sites *sites)
     if (box.low[1] < -90 || box.high[1] > 90)
         return;
     sites->stretch = 1 / fmax(cos((box.low[1] + box.high[1]) / 2 * M_PI / 180), 0.05);
-    sites->is_unwrapped = box.high[0] - box.low[0] < 180;
+    sites->is_unwrapped = !sites->shapes && box.high[0] - box.low[0] < 180;
     sites->centre = (box.low[0] + box.high[0]) / 2;
     for (size_t i = 0; sites->is_unwrapped && i < pts.n; i++)
         sites->coord[0][i] = spat_unwrap(sites->coord[0][i], sites->centre);
-}
-
-static void add_vertex(plot_sites *sites, double x, double y)
-{
-    sites->outline[0][sites->noutline] = x;
-    sites->outline[1][sites->noutline++] = y;
-}
-
-static bool meet(const double a[2], const double b[2])
-{
-    return a[0] == b[0] && a[1] == b[1];
-}
-
-/* A ring's edges are in order, but may all point backwards. Detail far below a pixel is left out.
- */
-static void trace_polygon(const spat_window *window, plot_sites *sites)
-{
-    const spat_polygon *p = &window->polygon;
-    const spat_box *box = &window->bounds;
-    double detail = 1e-4 * fmax(box->high[0] - box->low[0], box->high[1] - box->low[1]);
-    for (const spat_edge *e = p->edges, *end = e + p->nedges; e < end;) {
-        bool is_backward = e + 1 < end && !meet(e->to, e[1].from);
-        const double *start = is_backward ? e->to : e->from, *at = start, *drawn = start;
-        add_vertex(sites, p->origin[0] + start[0], p->origin[1] + start[1]);
-        for (; e < end && meet(at, is_backward ? e->to : e->from); e++) {
-            at = is_backward ? e->from : e->to;
-            if (meet(at, start) || hypot(at[0] - drawn[0], at[1] - drawn[1]) > detail) {
-                add_vertex(sites, p->origin[0] + at[0], p->origin[1] + at[1]);
-                drawn = at;
-            }
-        }
-        add_vertex(sites, NAN, NAN);
-    }
-}
-
-static void trace_window(plot_job *job, const spat_window *window, plot_sites *sites)
-{
-    enum { CIRCLE_STEPS = 180 };
-    size_t most = CIRCLE_STEPS + 1 + 3 * window->polygon.nedges;
-    sites->outline[0] = plot_numbers(job, most);
-    sites->outline[1] = plot_numbers(job, most);
-    if (!sites->outline[0] || !sites->outline[1])
-        return;
-    const spat_box *box = &window->bounds;
-    for (int i = 0; window->kind == SPAT_WINDOW_BOX && i <= 4; i++)
-        add_vertex(sites, (i == 1 || i == 2 ? box->high : box->low)[0],
-                   (i == 2 || i == 3 ? box->high : box->low)[1]);
-    for (int i = 0; window->kind == SPAT_WINDOW_DISC && i <= CIRCLE_STEPS; i++)
-        add_vertex(sites, window->centre[0] + window->radius * cos(2 * M_PI * i / CIRCLE_STEPS),
-                   window->centre[1] + window->radius * sin(2 * M_PI * i / CIRCLE_STEPS));
-    if (window->kind == SPAT_WINDOW_POLYGON)
-        trace_polygon(window, sites);
 }
 
 spat_status plot_read_sites(plot_job *job, plot_sites *sites)
@@ -131,14 +111,23 @@ spat_status plot_read_sites(plot_job *job, plot_sites *sites)
     spat_status st = plot_read(job, &sites->columns);
     if (st != SPAT_OK)
         return st;
+    for (int d = 0; sites->shapes && d < 2; d++) {
+        if (!(sites->coord[d] = plot_numbers(job, sites->columns.n)))
+            return spat_no_memory(&job->c->err);
+        for (size_t i = 0; i < sites->columns.n; i++)
+            sites->coord[d][i] = plot_shape_of(sites, i)->centre[d];
+    }
     fit_to_globe(job, sites);
     if (!job->window.text && !job->window.file)
         return SPAT_OK;
     spat_points pts = as_points(sites);
     pts.sphere_radius = job->c->columns.sphere_radius;
-    if ((st = cli_window_read(job->c, &job->window, &pts)) == SPAT_OK)
-        trace_window(job, job->window.window, sites);
-    return st;
+    if ((st = cli_window_read(job->c, &job->window, &pts)) != SPAT_OK)
+        return st;
+    const plot_shape *outline = plot_trace(job->window.window, &job->figure.pool);
+    if (outline)
+        sites->outline = *outline;
+    return SPAT_OK;
 }
 
 /* Whether another row is straight above or below the first. */
@@ -183,7 +172,7 @@ void plot_flatten(plot_job *job, plot_sites *sites, bool may_slice)
 
 void plot_straighten(plot_sites *sites)
 {
-    for (int d = 1; sites->dim == 2 && sites->columns.n > 2 && d >= 0; d--) {
+    for (int d = 1; !sites->shapes && sites->dim == 2 && sites->columns.n > 2 && d >= 0; d--) {
         double range[2] = {INFINITY, -INFINITY};
         plot_extend(range, sites->coord[d], sites->columns.n);
         if (range[0] < range[1])
@@ -208,7 +197,7 @@ void plot_find_grid(plot_job *job, plot_sites *sites)
 {
     spat_points pts = as_points(sites);
     bool is_ordered = pts.dim == 2 && comes_in_rows(&pts);
-    if (pts.dim < 2 || (pts.n > PLOT_MOST_POINTS && !is_ordered) ||
+    if (sites->shapes || pts.dim < 2 || (pts.n > PLOT_MOST_POINTS && !is_ordered) ||
         !(pts.value = plot_numbers(job, pts.n)))
         return;
     for (size_t i = 0; i < pts.n; i++)
@@ -235,9 +224,9 @@ plot_panel *plot_new_map(plot_job *job, const plot_sites *sites, const char *tit
 
 void plot_add_outline(plot_panel *panel, const plot_sites *sites)
 {
-    if (sites->noutline)
-        plot_add(panel, (plot_layer){PLOT_LINE, sites->noutline, sites->outline[0],
-                                     sites->outline[1], .size = 0.9});
+    if (sites->outline.n)
+        plot_add(panel, (plot_layer){PLOT_LINE, sites->outline.n, sites->outline.x,
+                                     sites->outline.y, .size = 0.9});
 }
 
 /* The least are drawn last, so that no bubble is hidden under a larger. */
@@ -267,7 +256,9 @@ plot_panel *plot_add_map(plot_job *job, const plot_sites *sites, const char *tit
 {
     plot_panel *panel = plot_new_map(job, sites, title);
     panel->palette = palette;
-    if (sites->row_of_node) {
+    if (sites->shapes) {
+        plot_add_areas(job, panel, sites, values);
+    } else if (sites->row_of_node) {
         size_t nnodes = spat_grid_size(&sites->grid);
         double *cells = plot_numbers(job, nnodes);
         for (size_t i = 0; cells && i < nnodes; i++)
@@ -281,9 +272,9 @@ plot_panel *plot_add_map(plot_job *job, const plot_sites *sites, const char *tit
             layer = largest_first(job, layer, palette == PLOT_DIVERGING);
         plot_add_points(job, panel, layer, "sites");
     }
-    if (sites->row_of_node && sites->noutline && !job->is_text) /* it must show on dark cells */
-        plot_add(panel, (plot_layer){PLOT_LINE, sites->noutline, sites->outline[0],
-                                     sites->outline[1], .colour = PLOT_WHITE, .size = 1.8});
+    if (sites->row_of_node && sites->outline.n && !job->is_text) /* it must show on dark cells */
+        plot_add(panel, (plot_layer){PLOT_LINE, sites->outline.n, sites->outline.x,
+                                     sites->outline.y, .colour = PLOT_WHITE, .size = 1.8});
     plot_add_outline(panel, sites);
     return panel;
 }

@@ -17,13 +17,21 @@ typedef struct {
 
     spat_grid grid;
     double *row_of_node; /* NaN where there is none; NULL unless the sites are nodes of `grid` */
-    double *outline[2];  /* of the window */
-    size_t noutline;
+    plot_shape outline;  /* of the window */
+
+    bool ignores_polygons; /* set it before plot_find_sites() */
+    double *shapes;        /* handles, if the rows are polygons; `coord` is then their centres */
 } plot_sites;
+
+static inline const plot_shape *plot_shape_of(const plot_sites *sites, size_t row)
+{
+    return plot_object(&sites->columns, sites->shapes[row]);
+}
 
 /* Finds the coordinates by `coords`, else by -c, else by their names among the first `nleading`
  * columns. If `value` is not NULL, it gets the column of --column or -z, or the only other one.
- * Add any further columns to sites->columns, and then read. */
+ * Without -c, WKT polygons stand for coordinates. Add any further columns to sites->columns, and
+ * then read. */
 spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, size_t *value,
                             plot_sites *sites);
 /* Reads the window too. */
@@ -38,7 +46,11 @@ void plot_find_grid(plot_job *job, plot_sites *sites);
 plot_panel *plot_new_map(plot_job *job, const plot_sites *sites, const char *title);
 void plot_add_outline(plot_panel *panel, const plot_sites *sites);
 
-/* A map of values: as cells if there is a grid, and otherwise with this mark. */
+/* Fills the rows' polygons by their values, and draws their borders. */
+void plot_add_areas(plot_job *job, plot_panel *panel, const plot_sites *sites,
+                    const double *values);
+
+/* A map of values: as polygons or a grid's cells if there are any, and otherwise with this mark. */
 plot_panel *plot_add_map(plot_job *job, const plot_sites *sites, const char *title,
                          const double *values, plot_palette palette, plot_mark mark);
 

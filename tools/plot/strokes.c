@@ -34,7 +34,9 @@ plot_cell plot_stroke(const plot_layer *layer)
     static const char symbols[PLOT_NSERIES + 1] = "ox+#@%&$";
     plot_cell cell = {.letter = (uint32_t)symbols[layer->symbol % PLOT_NSERIES],
                       .ink = layer->colour};
-    if (layer->mark == PLOT_BAND || layer->mark == PLOT_BARS)
+    if (layer->mark == PLOT_AREAS)
+        cell = (plot_cell){.letter = '?', .ink = PLOT_GREY};
+    else if (plot_is_filled(layer))
         cell = (plot_cell){.letter = layer->mark == PLOT_BAND ? ':' : '#', .ink = PLOT_GREY};
     else if (layer->mark == PLOT_SITES)
         cell.ink = PLOT_WHITE;
@@ -52,9 +54,10 @@ plot_cell plot_scale_stroke(const plot_view *view, const plot_layer *layer, doub
     static const char shades[] = ".:-=+*#%@";
     uint32_t colour = plot_shade(view->panel->palette, fraction);
     int level = cell_along(fmin(fmax(fraction, 0), 1), (int)sizeof shades - 1);
-    if (layer->mark == PLOT_IMAGE && view->terminal->colours)
+    bool is_solid = layer->mark == PLOT_IMAGE || layer->mark == PLOT_AREAS;
+    if (is_solid && view->terminal->colours)
         return (plot_cell){.letter = ' ', .paper = colour};
-    if (layer->mark == PLOT_IMAGE)
+    if (is_solid)
         return (plot_cell){.letter = (uint32_t)shades[level]};
     bool is_dark = (colour >> 8 & 255) < 140;
     return (plot_cell){(uint32_t)('1' + level), is_dark ? PLOT_WHITE : 0x101010, colour};
@@ -156,17 +159,61 @@ static void stroke_counts(const plot_view *view, const plot_layer *layer)
     }
 }
 
-static void stroke_row(const plot_view *view, const plot_layer *layer, size_t i)
+static plot_cell row_stroke(const plot_view *view, const plot_layer *layer, size_t i)
 {
     const plot_axis *scale = &view->panel->axes[PLOT_SCALE];
+    return layer->value ? plot_scale_stroke(view, layer, plot_fraction(scale, layer->value[i]))
+                        : plot_stroke(layer);
+}
+
+/* Whether a closed path goes round the middle of a cell an odd number of times. */
+static bool encloses(const plot_view *view, const double *x, const double *y, size_t n, int column,
+                     int row)
+{
+    const plot_axis *across = &view->panel->axes[PLOT_X], *up = &view->panel->axes[PLOT_Y];
+    double x0 =
+        across->low + (across->high - across->low) * (column - view->left + 0.5) / view->width;
+    double y0 = up->high - (up->high - up->low) * (row - view->top + 0.5) / view->height;
+    bool is_inside = false;
+    for (size_t i = 1; i < n; i++)
+        if ((y[i] > y0) != (y[i - 1] > y0))
+            is_inside ^= x0 < x[i] + (y0 - y[i]) / (y[i - 1] - y[i]) * (x[i - 1] - x[i]);
+    return is_inside;
+}
+
+/* The path from row `first` on. One that misses the middle of every cell still takes a cell. */
+static void stroke_area(const plot_view *view, const plot_layer *layer, size_t first)
+{
+    const double *x = layer->x + first, *y = layer->y + first;
+    double across[2] = {x[0], x[0]}, up[2] = {y[0], y[0]};
+    const plot_cell cell = row_stroke(view, layer, first);
+    size_t n = 0, nfilled = 0;
+    while (first + n < layer->n && plot_is_drawn(layer, first + n))
+        n++;
+    plot_extend(across, x, n);
+    plot_extend(up, y, n);
+    for (int row = plot_view_row(view, up[1]); row <= plot_view_row(view, up[0]); row++)
+        for (int c = plot_view_column(view, across[0]); c <= plot_view_column(view, across[1]); c++)
+            if (encloses(view, x, y, n, c, row)) {
+                put(view, c, row, cell);
+                nfilled++;
+            }
+    if (!nfilled)
+        put(view, plot_view_column(view, x[0]), plot_view_row(view, y[0]), cell);
+}
+
+static void stroke_row(const plot_view *view, const plot_layer *layer, size_t i)
+{
+    bool goes_on = i && plot_is_drawn(layer, i - 1);
     if (layer->mark == PLOT_LINE || layer->mark == PLOT_BAND)
-        stroke_span(view, layer, i && plot_is_drawn(layer, i - 1) ? i - 1 : i, i);
+        stroke_span(view, layer, goes_on ? i - 1 : i, i);
     else if (layer->mark == PLOT_BARS)
         stroke_bar(view, layer, i);
-    else
+    else if (layer->mark != PLOT_AREAS)
         put(view, plot_view_column(view, layer->x[i]), plot_view_row(view, layer->y[i]),
-            layer->value ? plot_scale_stroke(view, layer, plot_fraction(scale, layer->value[i]))
-                         : plot_stroke(layer));
+            row_stroke(view, layer, i));
+    else if (!goes_on)
+        stroke_area(view, layer, i);
 }
 
 void plot_stroke_layer(const plot_view *view, const plot_layer *layer)

@@ -15,6 +15,7 @@ enum {
     NARROWEST_PANEL = 36,
     LOWEST_VIEW = 9,
     STRIP_HEIGHT = 4,
+    LONGEST_ROW_NAME = 24,
     ROWS_AROUND = 4 /* a heading, the axis, its numbers and its name */
 };
 #define CELL_ASPECT 2.0
@@ -58,6 +59,16 @@ static plot_ticks upright_ticks(const plot_view *view, int d)
     return plot_choose_ticks(&view->panel->axes[d], view->height, 2, 0);
 }
 
+/* Of the numbers or names left of the y axis. */
+static size_t widest_on_y(const plot_view *view)
+{
+    const plot_axis *y = &view->panel->axes[PLOT_Y];
+    size_t widest = upright_ticks(view, PLOT_Y).widest;
+    for (size_t i = 0; i < y->nrows; i++)
+        widest = spat_max(widest, spat_min(plot_text_length(y->rows[i]), LONGEST_ROW_NAME));
+    return widest;
+}
+
 static int scale_height(const plot_view *view)
 {
     return view->height > LOWEST_VIEW ? view->height : LOWEST_VIEW;
@@ -98,6 +109,17 @@ static void draw_axes(const plot_view *view)
     }
 }
 
+static void draw_row_names(const plot_view *view)
+{
+    const plot_axis *y = &view->panel->axes[PLOT_Y];
+    for (size_t i = 0; i < y->nrows; i++) {
+        int length = (int)spat_min(plot_text_length(y->rows[i]), LONGEST_ROW_NAME);
+        if (plot_is_within(y, -(double)i))
+            plot_canvas_write(view->canvas, view->left - 2 - length,
+                              plot_view_row(view, -(double)i), y->rows[i], length);
+    }
+}
+
 static void draw_scale(const plot_view *view, const plot_layer *layer)
 {
     int left = view->left + view->width + 1, height = scale_height(view);
@@ -119,7 +141,7 @@ static void fit_view(plot_view *view, int left, int right, int indent)
     double aspect = plot_aspect(view->panel) / CELL_ASPECT;
     int most = view->height;
     for (int pass = 0; pass < 2; pass++) {
-        view->left = left + (int)fmax((double)upright_ticks(view, PLOT_Y).widest + 2, indent);
+        view->left = left + (int)fmax((double)widest_on_y(view) + 2, indent);
         int beside = plot_scaled_layer(view->panel) ? (int)scale_ticks(view).widest + 3 : 0;
         view->width = (int)fmax(right - beside - view->left, 2);
         if (aspect > 0) {
@@ -142,6 +164,7 @@ static void draw_panel(plot_view *view, int left, int right, int indent)
     plot_canvas_write(view->canvas, fits ? after : left, fits ? 0 : view->top - 1, panel->title,
                       right - left);
     draw_axes(view);
+    draw_row_names(view);
     double spare = fmax(view->width - (double)plot_text_length(x->name), 0);
     int start =
         (int)fmax(fmin(view->left + spare / 2, right - (double)plot_text_length(x->name)), left);
@@ -200,9 +223,15 @@ static int common_indent(const plot_figure *figure, int height)
     size_t widest = 0;
     for (size_t i = 0; figure->columns == 1 && i < figure->npanels; i++) {
         const plot_view view = {.panel = &figure->panels[i], .height = height};
-        widest = spat_max(widest, upright_ticks(&view, PLOT_Y).widest);
+        widest = spat_max(widest, widest_on_y(&view));
     }
     return (int)widest + 2;
+}
+
+static int panel_height(const plot_panel *panel, int full)
+{
+    size_t nrows = panel->axes[PLOT_Y].nrows;
+    return nrows ? (int)nrows : panel->height > 0 ? STRIP_HEIGHT : full;
 }
 
 spat_status plot_write_text(FILE *out, const plot_figure *figure, const plot_terminal *terminal,
@@ -214,13 +243,14 @@ spat_status plot_write_text(FILE *out, const plot_figure *figure, const plot_ter
         view_height(figure, columns, terminal->height - print_heading(out, figure, terminal));
     int each = width / (int)columns, indent = common_indent(figure, height);
     for (size_t first = 0; first < figure->npanels; first += columns) {
-        plot_canvas canvas = {width, height + ROWS_AROUND + 1, NULL};
+        int tallest = (int)fmax(height, panel_height(&figure->panels[first], height));
+        plot_canvas canvas = {width, tallest + ROWS_AROUND + 1, NULL};
         if (!(canvas.cells = calloc((size_t)width * (size_t)canvas.height, sizeof *canvas.cells)))
             return spat_no_memory(err);
         for (size_t i = first; i < spat_min(first + columns, figure->npanels); i++) {
             const plot_panel *panel = &figure->panels[i];
             plot_view view = {&canvas, terminal, panel, .top = 2,
-                              .height = panel->height > 0 ? STRIP_HEIGHT : height};
+                              .height = panel_height(panel, height)};
             int left = (int)(i - first) * each;
             draw_panel(&view, left, left + each - (columns > 1 ? 2 : 0), indent);
         }
