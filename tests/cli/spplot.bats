@@ -2,14 +2,7 @@
 # Pictures show the table's numbers, the right way up, and text in them stays text.
 
 load helpers
-
-# block PANEL_LAYER: that layer's data in a script.
-block() { sed -n "/^.panel$1 <</,/^EOD/{/EOD/d;p;}"; }
-
-# texts SVG: its texts, one to a line.
-texts() {
-    sed -n 's/.*<text[^>]*>\(.*\)<\/text>.*/\1/p' "$1" | sed 's/&lt;/</g; s/&gt;/>/g; s/&amp;/\&/g'
-}
+load spplot
 
 # aspect: the height of a script's first panel over its width.
 aspect() {
@@ -23,15 +16,6 @@ fake_gnuplot() {
     mkdir bin
     printf '#!/bin/sh\n%s\n' "$1" >bin/gnuplot
     chmod +x bin/gnuplot
-}
-
-draws() { # KIND TEXT, with the table on stdin
-    cat >table.csv
-    warns "of the kind '$1'" spplot -v table.csv >picture.txt
-    grep -qF -- "$2" picture.txt
-    [ "$(tr -d '\n -~' <picture.txt | wc -c)" -eq 0 ]
-    silent spplot -o picture.svg table.csv
-    texts picture.svg | grep -F -- "$2"
 }
 
 @test "each tool's table is recognised, and drawn as ASCII and as SVG" {

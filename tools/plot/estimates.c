@@ -79,7 +79,7 @@ static void add_terms(plot_job *job, const terms *t, size_t first, size_t n)
         bar_x[3 * i + 2] = NAN;
     }
     plot_name_rows(panel, t->names + first, n);
-    panel->axes[PLOT_Y].hides_name = true;
+    panel->axes[PLOT_Y].hides_name = !cli_given(job->c, "ylabel");
     if (plot_has_any(bar_x, 3 * n))
         plot_add(panel, (plot_layer){PLOT_LINE, 3 * n, bar_x, bar_y, .colour = PLOT_BLUE,
                                      .size = 1.3, .label = "95% interval"});

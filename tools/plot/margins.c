@@ -84,7 +84,8 @@ static void add_u(plot_job *job, plot_panel *panel, const double *level, const d
     plot_add(panel, (plot_layer){PLOT_BARS, n, level, high, low, .colour = PLOT_MID_BLUE,
                                  .size = 0.6 * step});
     for (int sign = -1; sign <= 1; sign += 2)
-        plot_add_guide(panel, range[0], sign * SUSPECT_U, range[1], sign * SUSPECT_U);
+        plot_add_guide(panel, range[0] + step / 5, sign * SUSPECT_U, range[1] - step / 5,
+                       sign * SUSPECT_U);
 }
 
 /* Each margin has its centres above its u. */

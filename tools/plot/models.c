@@ -173,6 +173,8 @@ static spat_status add_lone_model(plot_job *job, plot_panel *panel, const char *
     spat_status st = plot_view_model(job, *pair ? pair : NULL, PLOT_AS_VARIOGRAM, reach, &view);
     if (st != SPAT_OK || !view.model)
         return st;
+    if (view.is_one_of_many)
+        view.label = plot_format(&job->figure, "%s = %s", pair, describe(job, view.model));
     double sill = total_sill(view.model);
     if (!isnan(sill))
         plot_add_segment(panel, 0, sill, reach, sill,

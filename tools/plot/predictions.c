@@ -5,6 +5,12 @@
 #include "fields.h"
 #include "kinds.h"
 
+static void remark(plot_job *job, const char *text)
+{
+    const char *earlier = job->figure.legend_title;
+    job->figure.legend_title = earlier ? plot_format(&job->figure, "%s; %s", earlier, text) : text;
+}
+
 /* With a nugget, the few nodes that fall on data stand apart, and would take up most of a scale. */
 static void scale_between_data(plot_job *job, const double *pred, const double *se, size_t n)
 {
@@ -24,10 +30,8 @@ static void scale_between_data(plot_job *job, const double *pred, const double *
         return;
     for (int i = 0; i < 2; i++)
         plot_fix_axis(&job->figure.panels[i].axes[PLOT_SCALE], ranges[i]);
-    const char *slice = job->figure.legend_title;
-    job->figure.legend_title =
-        plot_format(&job->figure, "%s%sthe scales leave out %zu node%s on data", slice ? slice : "",
-                    slice ? "; " : "", exact, spat_plural(exact));
+    remark(job, plot_format(&job->figure, "the scales leave out %zu node%s on data", exact,
+                            spat_plural(exact)));
 }
 
 /* The columns of --exceed and --diagnostics. */
@@ -53,6 +57,18 @@ static void want_further(plot_job *job, plot_sites *sites, further_layers *furth
         spat_note(&job->c->ctx, SPAT_WARNING,
                   "only the first %zu of the %zu further layers are drawn; --column picks any one",
                   most, total);
+}
+
+/* A word in the heading says as much as a diagnostic map of one colour. */
+static void add_further(plot_job *job, const plot_sites *sites, size_t column, const double *values)
+{
+    double range[2] = {INFINITY, -INFINITY};
+    plot_extend(range, values, sites->columns.n);
+    if (range[0] == range[1] && isnan(plot_level(job, column)))
+        remark(job, plot_format(&job->figure, "%s is %.4g throughout",
+                                spat_table_name(job->table, column), range[0]));
+    else if (range[0] <= range[1])
+        plot_add_column(job, sites, column, values);
 }
 
 spat_status plot_prediction(plot_job *job)
@@ -84,8 +100,7 @@ spat_status plot_prediction(plot_job *job)
         }
     }
     for (size_t i = 0; i < further.n; i++)
-        if (plot_has_any(further.values[i], sites.columns.n))
-            plot_add_column(job, &sites, further.columns[i], further.values[i]);
+        add_further(job, &sites, further.columns[i], further.values[i]);
     return plot_finish_fields(job, &sites, 1);
 }
 

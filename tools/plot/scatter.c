@@ -46,7 +46,7 @@ static void add_class(plot_job *job, const lagged *s, size_t group, const double
     plot_add_points(job, panel,
                     (plot_layer){PLOT_POINTS, n, tail, head, .colour = PLOT_BLUE,
                                  .size = n > 1000 || job->figure.columns > 2 ? 0.9 : 1.5,
-                                 .faint = n > 500},
+                                 .faint = s->columns.n > 500 * s->columns.ngroups},
                     "pairs");
     plot_add_guide(panel, range[0], range[0], range[1], range[1]);
 }

@@ -10,6 +10,14 @@
 #include "io/names.h"
 #include "io/table.h"
 
+static bool names_coordinate(const char *name)
+{
+    bool found = false;
+    for (spat_naming naming = 0; naming < SPAT_NNAMINGS; naming++)
+        found |= spat_names_axis(name, naming, 0) || spat_names_axis(name, naming, 1);
+    return found;
+}
+
 static spat_status choose_polygons_value(plot_job *job, size_t *value)
 {
     enum { LISTED = 30 };
@@ -17,9 +25,11 @@ static spat_status choose_polygons_value(plot_job *job, size_t *value)
     if (name)
         return spat_table_find(job->table, name, value, &job->c->err);
     size_t numeric[LISTED], n = 0;
-    for (size_t c = 0; c < spat_table_width(job->table) && n < LISTED; c++)
-        if (*spat_table_name(job->table, c) && spat_table_is_numeric(job->table, c))
+    for (size_t c = 0; c < spat_table_width(job->table) && n < LISTED; c++) {
+        name = spat_table_name(job->table, c);
+        if (*name && !names_coordinate(name) && spat_table_is_numeric(job->table, c))
             *value = numeric[n++] = c;
+    }
     if (n == 1)
         return SPAT_OK;
     char names[160] = "";
