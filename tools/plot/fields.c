@@ -178,5 +178,6 @@ spat_status plot_draw_layer(plot_job *job, const char *coords, size_t nleading, 
         plot_add_field(job, &sites, title, values, PLOT_VIRIDIS);
     else
         plot_add_column(job, &sites, column, values);
-    return plot_finish_fields(job, &sites, isnan(plot_level(job, column)));
+    bool is_chance = !isnan(plot_level(job, column));
+    return plot_finish_fields(job, &sites, !is_chance);
 }

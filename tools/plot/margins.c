@@ -107,8 +107,8 @@ spat_status plot_margins(plot_job *job)
                          "%s: there are %zu margins, and a grid has at most 3",
                          spat_table_source(job->table), nmargins);
     for (size_t i = 0; i < 2 * nmargins; i++) {
-        size_t g = i % nmargins, first = rows.starts[g], n = plot_group_size(&rows, g);
         bool is_u = i >= nmargins;
+        size_t g = is_u ? i - nmargins : i, first = rows.starts[g], n = plot_group_size(&rows, g);
         plot_panel *panel =
             plot_new_panel(&job->figure, plot_format(&job->figure, "%s coordinate", rows.names[g]),
                            is_u ? "u" : "value");

@@ -58,13 +58,13 @@ static plot_axis matrix_units(const plot_panel *panel)
 static void put_rows(const script *s, const plot_layer *layer)
 {
     const plot_axis units = matrix_units(s->panel);
-    bool has_radius = layer->value && layer->mark != PLOT_AREAS;
     for (size_t i = 0; i < layer->n; i++) {
         if (layer->mark == PLOT_IMAGE) {
             put_number(s->out, plot_fraction(&units, layer->value[i]), 6,
                        (i + 1) % layer->grid.count[0] ? ' ' : '\n');
         } else if (plot_is_drawn(layer, i)) {
             const double *third = layer->value ? layer->value : layer->base;
+            bool has_radius = layer->value && layer->mark != PLOT_AREAS;
             put_number(s->out, layer->x[i], 14, ' ');
             put_number(s->out, layer->y[i], 14, third ? ' ' : '\n');
             if (third)

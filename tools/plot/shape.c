@@ -33,12 +33,12 @@ static void trace_polygon(const spat_window *window, plot_shape *shape)
     double detail = 1e-4 * fmax(box->high[0] - box->low[0], box->high[1] - box->low[1]);
     for (const spat_edge *e = p->edges, *end = e + p->nedges; e < end;) {
         bool is_backward = e + 1 < end && !meet(e->to, e[1].from);
-        const double *start = is_backward ? e->to : e->from, *at = start, *drawn = start;
+        const double *start = is_backward ? e->to : e->from, *drawn = start;
         size_t first = shape->n;
         double turning = 0;
         add_vertex(shape, p->origin[0] + start[0], p->origin[1] + start[1]);
         for (bool is_closed = false; !is_closed && e < end; e++) {
-            at = is_backward ? e->from : e->to;
+            const double *at = is_backward ? e->from : e->to;
             is_closed = meet(at, start);
             turning += e->from[0] * e->to[1] - e->to[0] * e->from[1];
             if (is_closed || hypot(at[0] - drawn[0], at[1] - drawn[1]) > detail) {
