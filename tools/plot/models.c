@@ -55,17 +55,8 @@ static const char *describe(plot_job *job, const spat_model *model)
 
 spat_status plot_read_models(plot_job *job)
 {
-    cli *c = job->c;
     cli_kriging *k = &job->kriging;
-    spat_table *table = NULL;
-    spat_status st = cli_at_most_one(c, "model model-file");
-    if (st == SPAT_OK && k->expression)
-        st = spat_comodel_parse(k->expression, &k->models, &c->err);
-    if (st == SPAT_OK && k->model_file &&
-        (st = spat_table_open(k->model_file, NULL, &c->ctx, &table, &c->err)) == SPAT_OK)
-        st = spat_comodel_read(table, &k->models, &c->err);
-    spat_table_close(table);
-    return st;
+    return k->expression || k->model_file ? cli_kriging_read_models(job->c, k) : SPAT_OK;
 }
 
 /* The models of a pair and of its two variables; NULL where there is none. */
