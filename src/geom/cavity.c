@@ -180,7 +180,7 @@ static whereabouts place_centre(spat_cavity *c)
         c->weight[c->ring[i]] = 0;
     for (size_t i = 0; c->n >= 2 && i < c->n; i++) {
         spat_xy from = ring_site(c, i), to = ring_site(c, i + 1);
-        int side = spat_side(from, to, c->centre, c->mesh->slack);
+        int side = spat_side_of(from, to, c->centre, c->mesh->slack);
         inside &= spat_twice_area(from, to, c->centre) > 0;
         if (side != 0)
             continue;

@@ -34,7 +34,7 @@ static spat_xy farthest_from(const spat_delaunay *mesh, spat_xy from)
 static bool all_on_line(const spat_delaunay *mesh, spat_xy start, spat_xy end)
 {
     for (size_t i = 0; i < mesh->n; i++)
-        if (spat_side(start, end, mesh->site[i], mesh->slack) != 0)
+        if (spat_side_of(start, end, mesh->site[i], mesh->slack) != 0)
             return false;
     return true;
 }
@@ -155,7 +155,7 @@ static size_t step_toward(const spat_delaunay *mesh, size_t t, spat_xy p)
     for (size_t side = 0; side < 3; side++) {
         spat_xy from = mesh->site[spat_corner_after(own, side, 1)],
                 to = mesh->site[spat_corner_after(own, side, 2)];
-        if (spat_side(from, to, p, own->across[side] == SPAT_NO_TRIANGLE ? mesh->slack : 0) < 0)
+        if (spat_side_of(from, to, p, own->across[side] == SPAT_NO_TRIANGLE ? mesh->slack : 0) < 0)
             return own->across[side];
     }
     return t;

@@ -46,7 +46,7 @@ static bool peel(agenda *a, size_t t, size_t side)
     spat_xy apex = mesh->site[own->corner[side]],
             from = mesh->site[spat_corner_after(own, side, 1)],
             to = mesh->site[spat_corner_after(own, side, 2)];
-    if (spat_side(from, to, apex, mesh->slack) > 0 ||
+    if (spat_side_of(from, to, apex, mesh->slack) > 0 ||
         spat_xy_dot(spat_xy_from(apex, from), spat_xy_from(apex, to)) >= 0)
         return false;
     a->dropped[t] = mesh->on_hull[own->corner[side]] = true;
@@ -88,8 +88,8 @@ static bool flip_if(agenda *a, size_t t, size_t side, bool tied)
     if (spat_circle_side(apex, from, to, opposite, mesh->slack) != (tied ? 0 : 1))
         return false;
     if (tied && !(spat_tie_is_inside(apex, from, to, opposite, mesh->slack) &&
-                  spat_side(apex, from, opposite, mesh->slack) > 0 &&
-                  spat_side(opposite, to, apex, mesh->slack) > 0))
+                  spat_side_of(apex, from, opposite, mesh->slack) > 0 &&
+                  spat_side_of(opposite, to, apex, mesh->slack) > 0))
         return false;
     flip(a, t, side);
     return true;

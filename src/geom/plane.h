@@ -37,7 +37,7 @@ static inline double spat_twice_area(spat_xy a, spat_xy b, spat_xy p)
 }
 
 /* Its sign, or 0 on the line. */
-static inline int spat_side(spat_xy a, spat_xy b, spat_xy p, double slack)
+static inline int spat_side_of(spat_xy a, spat_xy b, spat_xy p, double slack)
 {
     double area = spat_twice_area(a, b, p);
     double doubt = slack * (fabs(a.x - p.x) + fabs(a.y - p.y) + fabs(b.x - p.x) + fabs(b.y - p.y));

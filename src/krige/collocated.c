@@ -22,7 +22,7 @@ spat_outcome spat_weigh_collocated(spat_weighing *w)
     const spat_system *s = w->system;
     const spat_coregion *c = s->field->coregion;
     const size_t n = c->nvariables;
-    double errors[SPAT_MAX_VARIABLES], shared[SPAT_MAX_VARIABLES][SPAT_MAX_VARIABLES];
+    double errors[SPAT_MAX_VARIABLES] = {0}, shared[SPAT_MAX_VARIABLES][SPAT_MAX_VARIABLES];
     spat_solution other = {.weights = w->spare, .covariances = w->spare + w->room};
     spat_place place = *w->place;
     for (size_t v = 1; v < n; v++) {
@@ -39,7 +39,7 @@ spat_outcome spat_weigh_collocated(spat_weighing *w)
         }
     }
     spat_estimate *e = &w->solution.estimate;
-    for (size_t v = n - 1; v > 0; v--) {
+    for (size_t v = n; v-- > 1;) {
         if (!(shared[v][v] > DETERMINED * e->own))
             continue;
         for (size_t u = 1; u < v; u++) {

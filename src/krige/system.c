@@ -112,7 +112,7 @@ bool spat_system_lay_out(spat_system *s, const spat_field *field, const size_t *
         for (int d = 0; d < 3; d++)
             s->sites[d][i] = site[d];
     }
-    for (size_t i = 0; s->variables && i < n; i++)
+    for (size_t i = 0; field->variable && i < n; i++)
         s->variables[i] = field->variable[s->rows[i]];
     return spat_anchors_choose(&s->anchors, field, s->rows, n, pool);
 }

@@ -84,9 +84,8 @@ static spat_status add_pair(assembly *a, const spat_model *model, size_t v, size
     return SPAT_OK;
 }
 
-static spat_status refuse(const assembly *a, size_t term, const char *why, spat_error *err)
+static spat_status refuse(const spat_structure *s, const char *why, spat_error *err)
 {
-    const spat_structure *s = a->shapes[term].structures;
     char range[60] = "";
     if (spat_family_has(s->family, SPAT_RANGE))
         spat_append(range, sizeof range, " of range %g", s->param[SPAT_RANGE]);
@@ -114,13 +113,14 @@ static spat_status check_term(const assembly *a, size_t term, spat_error *err)
                 why, sizeof why,
                 "the sill %g of %.50s:%.50s is beyond %g, the root of the product of their own",
                 sills[v][w], a->names[w], a->names[v], bound);
-            return refuse(a, term, why, err);
+            return refuse(a->shapes[term].structures, why, err);
         }
     if (LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'N', 'U', (int)n, (double *)correlations, MOST,
                            eigenvalues, work, 3 * MOST) == 0 &&
         eigenvalues[0] >= -ROUNDING)
         return SPAT_OK;
-    return refuse(a, term, "the correlations of the variables contradict each other", err);
+    return refuse(a->shapes[term].structures,
+                  "the correlations of the variables contradict each other", err);
 }
 
 static spat_status equalise(spat_coregion *c, const char *const *names, spat_error *err)
@@ -149,11 +149,9 @@ spat_status spat_coregion_init(spat_coregion *out, const spat_comodel *models,
                                const char *const *names, size_t n, const spat_points *pts,
                                spat_pool *pool, spat_error *err)
 {
-    if (n > SPAT_MAX_VARIABLES)
-        return spat_fail(err, SPAT_EOPTION, "there may be at most %d variables",
-                         SPAT_MAX_VARIABLES);
-    memset(out, 0, sizeof *out);
-    out->nvariables = n;
+    if (n < 1 || n > SPAT_MAX_VARIABLES)
+        return spat_fail(err, SPAT_EOPTION, "there may be 1 to %d variables", SPAT_MAX_VARIABLES);
+    *out = (spat_coregion){.nvariables = n};
     assembly a = {.out = out, .names = names};
     spat_status st = SPAT_OK;
     for (size_t gap = n; gap-- > 0;) /* a missing cross model is the likeliest fault */

@@ -158,10 +158,10 @@ static double root_weight(const gatherer *g, const spat_lag *lag)
                                      : sqrt(lag->np) / fmax(lag->dist, g->out->span.shortest);
 }
 
-static spat_status add_classes(gatherer *g, size_t a, size_t b, spat_error *err)
+static spat_status add_classes(gatherer *g, size_t a, size_t b, const spat_vgram *vgram,
+                               spat_error *err)
 {
     spat_joint_classes *out = g->out;
-    const spat_vgram *vgram = g->of[a][b];
     const double *deviations = out->deviations;
     spat_status st = find_levels(g, a, vgram, g->levels[0], err);
     if (st == SPAT_OK)
@@ -191,7 +191,7 @@ static spat_status gather(gatherer *g, spat_pool *pool, spat_error *err)
     spat_status st = pool->failed ? spat_no_memory(err) : SPAT_OK;
     for (size_t a = 0; a < k; a++)
         for (size_t b = a; st == SPAT_OK && b < k; b++)
-            st = add_classes(g, a, b, err);
+            st = g->of[a][b] ? add_classes(g, a, b, g->of[a][b], err) : SPAT_OK;
     out->criterion_scale /= (double)(k * k);
     for (size_t i = 0; i < out->n; i++)
         out->of[i].weight /= sqrt(out->criterion_scale);

@@ -15,7 +15,7 @@ typedef struct {
     double peaks[SPAT_MAX_STRUCTURES]; /* each term's greatest gamma at unit sill */
     spat_sills sills;                  /* in units of the variables' deviations over that */
     double *work;
-    spat_trial best;
+    spat_attempt best;
 } spat_coregional;
 
 /* The pool owns the arrays. */

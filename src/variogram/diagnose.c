@@ -49,7 +49,7 @@ static double least_effect(const spat_fit_problem *fit, double sum)
     return fmax(1e-5 * fit->height, scatter / 2);
 }
 
-void spat_fit_diagnose(const spat_fit_problem *fit, spat_trial *best, const spat_context *ctx)
+void spat_fit_diagnose(const spat_fit_problem *fit, spat_attempt *best, const spat_context *ctx)
 {
     double *x = best->x;
     const spat_model fitted = fit->unknowns->model;

@@ -7,7 +7,7 @@
 typedef struct {
     spat_pool pool;
     spat_criterion blank, criteria[SPAT_NUSUAL];
-    spat_trial best[SPAT_NUSUAL];
+    spat_attempt best[SPAT_NUSUAL];
 } fitting;
 
 static spat_status fit_template(void *user, size_t i, const spat_model *template_model, double *sum,
@@ -24,7 +24,7 @@ static spat_status fit_template(void *user, size_t i, const spat_model *template
     return st;
 }
 
-static spat_status finish(spat_criterion *c, spat_trial *best, const spat_context *ctx,
+static spat_status finish(spat_criterion *c, spat_attempt *best, const spat_context *ctx,
                           spat_fit *out, spat_error *err)
 {
     const spat_fit_problem problem = spat_criterion_problem(c);

@@ -13,7 +13,7 @@ typedef struct {
     const spat_mean_design *design; /* or NULL */
     size_t m;                       /* 0: exact */
     spat_approximation rough, finals[2];
-    spat_trial best;
+    spat_attempt best;
 } fitting;
 
 static spat_status check_size(const fitting *f, spat_error *err)
@@ -81,7 +81,7 @@ static spat_status fit_usual_families(fitting *f, spat_error *err)
     spat_status st = SPAT_OK;
     for (size_t i = 0; st == SPAT_OK && i < SPAT_NUSUAL; i++) {
         spat_model *template_model;
-        spat_trial trial = {.value = INFINITY};
+        spat_attempt trial = {.value = INFINITY};
         if ((st = spat_model_parse_template(spat_usual_templates[i], &template_model, err)) ==
             SPAT_OK)
             st = spat_likelihood_use(l, template_model, i ? NULL : err);

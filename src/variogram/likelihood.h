@@ -108,16 +108,16 @@ double spat_likelihood_climb(spat_likelihood *likelihood, double tolerance, doub
 /* The global maximum for the template in use. `how` is left as the final approximation, which is
  * made in *final. */
 spat_status spat_likelihood_search(spat_likelihood *likelihood, size_t m, spat_approximation *rough,
-                                   spat_approximation *final, spat_trial *best, spat_error *err);
+                                   spat_approximation *final, spat_attempt *best, spat_error *err);
 
 /* The covariance matrix of the unknowns at x. Those on a bound or not determined have NaN. */
 void spat_likelihood_covariance(spat_likelihood *likelihood, const double *x,
                                 double covariance[SPAT_MAX_UNKNOWNS][SPAT_MAX_UNKNOWNS]);
 
 /* The fit at the maximum, with warnings about it. */
-spat_status spat_likelihood_report(spat_likelihood *likelihood, const spat_trial *best,
+spat_status spat_likelihood_report(spat_likelihood *likelihood, const spat_attempt *best,
                                    spat_fit *out, spat_error *err);
-spat_status spat_likelihood_profile(spat_likelihood *likelihood, const spat_trial *best,
+spat_status spat_likelihood_profile(spat_likelihood *likelihood, const spat_attempt *best,
                                     const spat_profile_opts *opts, spat_profile *out,
                                     spat_error *err);
 

@@ -152,7 +152,7 @@ static void diagnose(const spat_likelihood *l, const double *x, double covarianc
             loose);
 }
 
-spat_status spat_likelihood_report(spat_likelihood *l, const spat_trial *best, spat_fit *out,
+spat_status spat_likelihood_report(spat_likelihood *l, const spat_attempt *best, spat_fit *out,
                                    spat_error *err)
 {
     const spat_unknowns *u = &l->unknowns;
@@ -262,7 +262,7 @@ static spat_status allocate(spat_profile *out, const spat_profile_opts *opts, sp
     return SPAT_OK;
 }
 
-spat_status spat_likelihood_profile(spat_likelihood *l, const spat_trial *best,
+spat_status spat_likelihood_profile(spat_likelihood *l, const spat_attempt *best,
                                     const spat_profile_opts *opts, spat_profile *out,
                                     spat_error *err)
 {

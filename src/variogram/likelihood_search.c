@@ -37,7 +37,7 @@ bool spat_has_free_scale(const spat_model *model)
     return true;
 }
 
-static void settle_sills(spat_likelihood *l, double noise, spat_trial *t)
+static void settle_sills(spat_likelihood *l, double noise, spat_attempt *t)
 {
     const spat_unknowns *u = &l->unknowns;
     for (size_t j = 0; j < u->nsills; j++)
@@ -53,7 +53,7 @@ static void settle_sills(spat_likelihood *l, double noise, spat_trial *t)
                                     : fmin(fmax(log(factor), u->lower[j]), u->upper[j]);
 }
 
-static void spread(spat_likelihood *l, spat_trial *trials, size_t n)
+static void spread(spat_likelihood *l, spat_attempt *trials, size_t n)
 {
     const spat_unknowns *u = &l->unknowns;
     size_t dims = u->n - u->nsills + 1;
@@ -87,7 +87,7 @@ static double coarseness(const spat_likelihood *l)
 }
 
 /* Returns the number of summits, which are sorted. */
-static size_t climb_hills(spat_likelihood *l, spat_trial *trials, spat_trial *summits)
+static size_t climb_hills(spat_likelihood *l, spat_attempt *trials, spat_attempt *summits)
 {
     const spat_unknowns *u = &l->unknowns;
     size_t dims = u->n - u->nsills, found = 0;
@@ -111,7 +111,7 @@ static size_t climb_hills(spat_likelihood *l, spat_trial *trials, spat_trial *su
 
 /* Climbs again from each distinct summit that is nearly as high as the best, and leaves the best
  * first. */
-static size_t refine(spat_likelihood *l, spat_trial *summits, size_t n, double margin,
+static size_t refine(spat_likelihood *l, spat_attempt *summits, size_t n, double margin,
                      double tolerance)
 {
     size_t kept = 1;
@@ -163,11 +163,11 @@ static bool is_exact_throughout(const spat_likelihood *l, size_t m, size_t rough
 }
 
 spat_status spat_likelihood_search(spat_likelihood *l, size_t m, spat_approximation *rough,
-                                   spat_approximation *final, spat_trial *best, spat_error *err)
+                                   spat_approximation *final, spat_attempt *best, spat_error *err)
 {
     size_t n = l->field.data->n;
-    spat_trial *trials = calloc(2 * (size_t)MOST_TRIALS, sizeof *trials),
-               *summits = trials + MOST_TRIALS;
+    spat_attempt *trials = calloc(2 * (size_t)MOST_TRIALS, sizeof *trials),
+                 *summits = trials + MOST_TRIALS;
     if (!trials)
         return spat_no_memory(err);
     l->how = rough;
@@ -185,7 +185,7 @@ spat_status spat_likelihood_search(spat_likelihood *l, size_t m, spat_approximat
     spat_status st = ok ? SPAT_OK : spat_no_memory(err);
     if (ok && found && (st = choose_final(l, m, rough, summits->x, final, err)) == SPAT_OK)
         refine(l, summits, found, margin, n > FINER_SAMPLE ? 1e-3 : 1e-9);
-    *best = found ? *summits : (spat_trial){.value = INFINITY};
+    *best = found ? *summits : (spat_attempt){.value = INFINITY};
     free(trials);
     if (st == SPAT_OK && l->status != SPAT_OK)
         st = spat_fail(err, l->status, "%s", l->error.msg);

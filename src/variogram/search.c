@@ -11,7 +11,7 @@
 
 enum { SAMPLES = 160, MOST_SAMPLES = 8000 };
 
-static void spread(const spat_fit_problem *p, spat_trial *trials, size_t n)
+static void spread(const spat_fit_problem *p, spat_attempt *trials, size_t n)
 {
     for (size_t k = 0; k < n; k++) {
         for (size_t j = p->unknowns->nsills; j < p->unknowns->n; j++) {
@@ -25,14 +25,14 @@ static void spread(const spat_fit_problem *p, spat_trial *trials, size_t n)
     spat_sort_trials(trials, n);
 }
 
-static void follow(const spat_fit_problem *p, spat_trial t, double tolerance, spat_trial *best)
+static void follow(const spat_fit_problem *p, spat_attempt t, double tolerance, spat_attempt *best)
 {
     t.value = spat_minimise(&p->squares, tolerance, t.x);
     if (t.value < best->value)
         *best = t;
 }
 
-static void follow_given_start(const spat_fit_problem *p, spat_trial t, spat_trial *best)
+static void follow_given_start(const spat_fit_problem *p, spat_attempt t, spat_attempt *best)
 {
     if (spat_unknowns_start(p->unknowns, t.x)) {
         p->settle(p->squares.user, t.x);
@@ -40,16 +40,16 @@ static void follow_given_start(const spat_fit_problem *p, spat_trial t, spat_tri
     }
 }
 
-spat_status spat_fit_search(const spat_fit_problem *p, spat_trial *best, spat_error *err)
+spat_status spat_fit_search(const spat_fit_problem *p, spat_attempt *best, spat_error *err)
 {
     size_t dims = p->unknowns->n - p->unknowns->nsills;
     size_t n = spat_min(spat_max(SAMPLES * dims * dims, 1), MOST_SAMPLES), valleys = 4 + 6 * dims;
-    spat_trial *trials = calloc(n, sizeof *trials);
+    spat_attempt *trials = calloc(n, sizeof *trials);
     if (!trials)
         return spat_no_memory(err);
     spread(p, trials, n);
 
-    *best = (spat_trial){.value = INFINITY};
+    *best = (spat_attempt){.value = INFINITY};
     for (size_t k = 0; k < n && valleys > 0; k++)
         if (spat_heads_a_valley(p->unknowns, trials, n, k)) {
             follow(p, trials[k], 1e-7, best);

@@ -13,11 +13,12 @@ typedef struct {
     double height; /* the length of the residuals if each is out by the variogram's whole height */
 } spat_fit_problem;
 
-spat_status spat_fit_search(const spat_fit_problem *problem, spat_trial *best, spat_error *err);
+spat_status spat_fit_search(const spat_fit_problem *problem, spat_attempt *best, spat_error *err);
 
 /* Warns of each unknown that is on a bound, or that the variogram does not determine. The model
  * must be set at `best`, and stays so. */
-void spat_fit_diagnose(const spat_fit_problem *problem, spat_trial *best, const spat_context *ctx);
+void spat_fit_diagnose(const spat_fit_problem *problem, spat_attempt *best,
+                       const spat_context *ctx);
 
 /* Fits a template, keeps the result as number i, and gives its sum of squares. */
 typedef spat_status (*spat_template_fitter)(void *user, size_t i, const spat_model *template_model,

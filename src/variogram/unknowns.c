@@ -116,16 +116,16 @@ double spat_even_share(size_t k, size_t axis, size_t dims)
 
 static int by_value(const void *left, const void *right)
 {
-    const spat_trial *a = left, *b = right;
+    const spat_attempt *a = left, *b = right;
     return (a->value > b->value) - (a->value < b->value);
 }
 
-void spat_sort_trials(spat_trial *trials, size_t n)
+void spat_sort_trials(spat_attempt *trials, size_t n)
 {
     qsort(trials, n, sizeof *trials, by_value);
 }
 
-bool spat_heads_a_valley(const spat_unknowns *u, const spat_trial *sorted, size_t n, size_t k)
+bool spat_heads_a_valley(const spat_unknowns *u, const spat_attempt *sorted, size_t n, size_t k)
 {
     double dims = fmax((double)(u->n - u->nsills), 1),
            spacing = 1.7 * pow((double)n, -1 / dims) / sqrt(dims);

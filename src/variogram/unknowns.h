@@ -30,14 +30,14 @@ void spat_unknowns_set_shapes(spat_unknowns *unknowns, const double *x);
 typedef struct {
     double value; /* of the criterion */
     double x[SPAT_MAX_UNKNOWNS];
-} spat_trial;
+} spat_attempt;
 
 /* Coordinate `axis` of point k of a sequence that fills the unit cube evenly. */
 double spat_even_share(size_t k, size_t axis, size_t dims);
-void spat_sort_trials(spat_trial *trials, size_t n);
+void spat_sort_trials(spat_attempt *trials, size_t n);
 
 /* Whether no better one of n sorted trials lies next to trial k, in all but the sills. */
-bool spat_heads_a_valley(const spat_unknowns *unknowns, const spat_trial *sorted, size_t n,
+bool spat_heads_a_valley(const spat_unknowns *unknowns, const spat_attempt *sorted, size_t n,
                          size_t k);
 
 /* Puts the user's starting values, but for the sills, in x. False if there are none. */

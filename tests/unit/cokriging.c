@@ -34,7 +34,7 @@ static const char *const others[] = {"B", "C"};
 
 #define MEANS(count) .means = means, .nmeans = count
 #define SIMPLE .krige.has_mean = true, .krige.mean = 6.5
-#define BLOCK(dim) .krige.block = sides, .krige.nblock = dim, .krige.block_points = 2
+#define BLOCK(dim) .krige.block = sides, .krige.nblock = (dim), .krige.block_points = 2
 #define TREND(degree) .krige.trend = degree
 #define COLLOCATED .collocated = others
 
