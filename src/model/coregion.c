@@ -15,6 +15,7 @@ typedef struct {
     spat_coregion *out;
     const char *const *names;
     spat_model shapes[SPAT_MAX_PARTS]; /* each term at unit sill */
+    size_t nterms;
 } assembly;
 
 static bool same_structure(const spat_structure *a, const spat_structure *b)
@@ -28,7 +29,7 @@ static bool same_structure(const spat_structure *a, const spat_structure *b)
 static size_t find_term(const assembly *a, const spat_model *shape)
 {
     size_t term = 0;
-    for (; term < a->out->nterms; term++) {
+    for (; term < a->nterms; term++) {
         bool same = a->shapes[term].n == shape->n;
         for (size_t i = 0; same && i < shape->n; i++)
             same = same_structure(&a->shapes[term].structures[i], &shape->structures[i]);
@@ -77,7 +78,7 @@ static spat_status add_pair(assembly *a, const spat_model *model, size_t v, size
         if (term == SPAT_MAX_PARTS)
             return spat_fail(err, SPAT_EINVAL, "the variables have more than %d structures in all",
                              SPAT_MAX_PARTS);
-        out->nterms += term == out->nterms;
+        a->nterms += term == a->nterms;
         a->shapes[term] = shape;
         out->sills[term][w][v] = out->sills[term][v][w] += sill;
     }
@@ -161,7 +162,8 @@ spat_status spat_coregion_init(spat_coregion *out, const spat_comodel *models,
             if (st == SPAT_OK)
                 st = add_pair(&a, model, v, v + gap, err);
         }
-    for (size_t term = 0; st == SPAT_OK && term < out->nterms; term++)
+    out->nterms = a.nterms;
+    for (size_t term = 0; st == SPAT_OK && term < a.nterms; term++)
         if ((st = check_term(&a, term, err)) == SPAT_OK)
             st = spat_covariance_init(&out->terms[term], &a.shapes[term], pts, pool, err);
     return st == SPAT_OK ? equalise(out, names, err) : st;
