@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "spatial/context.h"
+#include "spatial/error.h"
 
 #define SPAT_MAX_SIMULATIONS 10000000
 
