@@ -65,7 +65,7 @@ static trial *trial_of(const gls_case *c)
         t->treatment[i] = i / c->ngroups % c->ntreatments;
     }
     for (int l = 0; l < MOST_LEVELS; l++) {
-        snprintf(t->text[l], sizeof t->text[l], "%d", l);
+        snprintf(t->text[l], sizeof t->text[l], "%hu", (unsigned short)l);
         t->levels[l] = t->text[l];
     }
     t->r = (spat_regression){.data = sample_make(spec, 11),
