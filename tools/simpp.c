@@ -28,18 +28,31 @@ static const cli_option options[] = {
 
 static const cli_tool tool = {
     .name = "simpp",
-    .purpose = "Simulate point patterns. Writes sim,x,y. Only thin reads FILE. The models are\n"
-               "  poisson(lambda)\n"
-               "  thomas(kappa,mu,sigma)  matclust(kappa,mu,radius)  neyman(kappa,mu,var,...)\n"
-               "  lgcp(mu,var,scale,nu)\n"
-               "  matern1(lambda,r)  matern2(lambda,r)  matern3(lambda,r)  ssi(r)\n"
-               "  strauss(beta,gamma,r)  hardcore(beta,r)  pairpiece(beta)\n"
-               "  square(spacing,sigma)  triangular(spacing,sigma)  hexagonal(spacing,sigma)\n"
-               "  thin(p)\n",
+    .purpose =
+        "Simulate point patterns. Writes sim,x,y. Only thin reads FILE. The models are\n"
+        "  poisson(lambda)\n"
+        "  thomas(kappa,mu,sigma)  matclust(kappa,mu,radius)  neyman(kappa,mu,var,...)\n"
+        "  lgcp(mu,var,scale,nu)\n"
+        "  matern1(lambda,r)  matern2(lambda,r)  matern3(lambda,r)  ssi(r)\n"
+        "  strauss(beta,gamma,r)  hardcore(beta,r)  pairpiece(beta)\n"
+        "  square(spacing,sigma)  triangular(spacing,sigma)  hexagonal(spacing,sigma)\n"
+        "  thin(p)\n"
+        "  clumps(size,diameter,trend)\n"
+        "about an origin:\n"
+        "  conepoisson  conecluster(size,diameter)  conedouble(size,diameter,subclusters,outer)\n"
+        "  conestrauss(gamma,r)  conematern(primaries,r)\n"
+        "and of two types, which add the column type:\n"
+        "  linked(lambda,sigma)  linkedcox(ratio,mu,var,scale)  balancedcox(lambda,mu,var,scale)\n"
+        "  mutual(r,power)  strauss2(beta1,beta2,gamma1,gamma2,gamma12,r)\n",
     .example = "simpp -m 'thomas(kappa=25,mu=4,sigma=0.03)' --window 0:1,0:1 --seed 1",
     .reads_points = true,
     .has_shards = true,
     .input_is_optional = true};
+
+static const char *type_text(const void *groups, size_t row, size_t first)
+{
+    return ((const size_t *)groups)[first + row] ? "2" : "1";
+}
 
 static spat_status write_pattern(void *args, uint64_t replicate, const spat_points *pts,
                                  spat_error *err)
@@ -59,6 +72,8 @@ static spat_status write_pattern(void *args, uint64_t replicate, const spat_poin
     if (pts->value)
         columns[n++] = (spat_column){.name = spat_dataset_name(a->given, pts->dim),
                                      .digits = SPAT_EXACT_DIGITS};
+    if (pts->group)
+        columns[n++] = (spat_column){.name = "type", .text = type_text, .owner = pts->group};
     a->written++;
     a->empty += pts->n == 0;
     spat_writer_seek(a->c->writer, replicate - 1);
@@ -75,6 +90,8 @@ static spat_status write_pattern(void *args, uint64_t replicate, const spat_poin
         }
         if (pts->value)
             columns[n - 1].number = pts->value + first;
+        if (pts->group)
+            columns[n - 1].index = first;
         st = spat_writer_rows(a->c->writer, columns, n, end + in_full - first, err);
         first = end + in_full;
     } while (st == SPAT_OK && first < pts->n);

@@ -32,6 +32,16 @@ typedef struct {
 
 void spat_potential_free(spat_potential *potential);
 
+/* The density of the distance from the origin, up to a factor: straight between its rows, and 0
+ * beyond them. */
+typedef struct {
+    size_t n;
+    double *r, *density;
+    void *storage; /* the library's own; NULL when the arrays are yours */
+} spat_radial;
+
+void spat_radial_free(spat_radial *radial);
+
 /* A simulator borrows what these point to. Each is an error with a model that does not use it. */
 typedef struct {
     size_t count;      /* of the points; 0: it is free */
@@ -42,6 +52,7 @@ typedef struct {
     const spat_potential *potential;
     const spat_points *given; /* in the window; replicate k thins number (k - 1) mod ngiven */
     size_t ngiven;
+    const spat_radial *radial; /* of a model on the cone; NULL: the intensity is uniform */
 } spat_simulator_opts;
 
 /* A model in a window, ready to simulate. */
@@ -55,8 +66,8 @@ spat_status spat_simulator_new(const spat_process *process, const spat_window *w
 void spat_simulator_free(spat_simulator *simulator);
 
 /* One pattern, which depends only on the seed and the replicate's number, and may be empty. Given
- * points keep their values. Several threads may call this at once. Release *out with
- * spat_points_free(). */
+ * points keep their values, and two types are groups 0 and 1. Several threads may call this at
+ * once. Release *out with spat_points_free(). */
 spat_status spat_simulate(const spat_simulator *simulator, uint64_t seed, uint64_t replicate,
                           spat_points *out, spat_error *err);
 

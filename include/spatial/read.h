@@ -99,6 +99,8 @@ spat_status spat_comodel_read(spat_table *table, spat_comodel **out, spat_error 
 /* A point process, as rows of model,term,estimate; and a pair potential, as rows of r,gamma. */
 spat_status spat_process_read(spat_table *table, spat_process **out, spat_error *err);
 spat_status spat_potential_read(spat_table *table, spat_potential *out, spat_error *err);
+/* Rows of r,density. */
+spat_status spat_radial_read(spat_table *table, spat_radial *out, spat_error *err);
 
 /* An ESRI ASCII grid, or a table of nodes whose value is its third and last column, or the one
  * named pred, intensity or value. */

@@ -17,6 +17,10 @@ spat_status spat_window_box(int dim, const double *low, const double *high, spat
                             spat_error *err);
 spat_status spat_window_disc(double x, double y, double radius, spat_window **out, spat_error *err);
 
+/* The part of a disc from one azimuth, in degrees clockwise from north, round to another. */
+spat_status spat_window_sector(double x, double y, double radius, double from, double to,
+                               spat_window **out, spat_error *err);
+
 /* The whole of a sphere, for points in longitude and latitude. */
 spat_status spat_window_sphere(double radius, spat_window **out, spat_error *err);
 
@@ -33,8 +37,8 @@ spat_status spat_window_hull(const spat_points *pts, spat_window **out, spat_err
 /* The points' bounding box, or their sphere. */
 spat_status spat_window_around(const spat_points *pts, spat_window **out, spat_error *err);
 
-/* Reads "XMIN:XMAX,YMIN:YMAX[,ZMIN:ZMAX]", "disc:X,Y,R", "hull" or "sphere". The last two need pts,
- * which may otherwise be NULL. */
+/* Reads "XMIN:XMAX,YMIN:YMAX[,ZMIN:ZMAX]", "disc:X,Y,R", "sector:X,Y,R,FROM,TO", "hull" or
+ * "sphere". The last two need pts, which may otherwise be NULL. */
 spat_status spat_window_parse(const char *text, const spat_points *pts, spat_window **out,
                               spat_error *err);
 

@@ -19,7 +19,7 @@ double spat_window_measure(const spat_window *w)
     return w->measure;
 }
 
-/* Negative outside a box or a disc. */
+/* Negative outside a box, a disc or a sector. */
 double spat_window_clearance(const spat_window *w, const double coords[3])
 {
     double least = INFINITY;
@@ -33,6 +33,9 @@ double spat_window_clearance(const spat_window *w, const double coords[3])
         break;
     case SPAT_WINDOW_DISC:
         return w->radius - spat_site_distance(0, coords, w->centre);
+    case SPAT_WINDOW_SECTOR:
+        return spat_wedge_clearance(&w->wedge,
+                                    (double[]){coords[0] - w->centre[0], coords[1] - w->centre[1]});
     case SPAT_WINDOW_POLYGON:
         return spat_polygon_clearance(&w->polygon, coords);
     case SPAT_WINDOW_SPHERE:

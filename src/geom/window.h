@@ -4,13 +4,15 @@
 
 #include "core/random.h"
 #include "geom/polygon.h"
+#include "geom/wedge.h"
 #include "spatial/window.h"
 
 typedef enum {
     SPAT_WINDOW_BOX,
     SPAT_WINDOW_DISC,
     SPAT_WINDOW_POLYGON,
-    SPAT_WINDOW_SPHERE
+    SPAT_WINDOW_SPHERE,
+    SPAT_WINDOW_SECTOR
 } spat_window_kind;
 
 struct spat_window {
@@ -19,7 +21,8 @@ struct spat_window {
     spat_box bounds; /* of the coordinates */
     double measure;
     double slack; /* the rounding of a coordinate; a point this near the edge is on it */
-    double centre[3], radius; /* of a disc; a sphere has only the radius */
+    double centre[3], radius; /* of a disc or sector; a sphere has only the radius */
+    spat_wedge wedge;         /* of a disc or sector */
     spat_polygon polygon;
     spat_pool pool;
 };
@@ -30,7 +33,7 @@ double spat_window_clearance(const spat_window *window, const double coords[3]);
 /* The shortest side of the bounding box; on a sphere, half the circumference. */
 double spat_window_shortest_side(const spat_window *window);
 
-/* The measure that the window shares with itself moved by a lag. Not for a sphere. */
+/* The measure that the window shares with itself moved by a lag. Not for a sphere or a sector. */
 double spat_window_overlap(const spat_window *window, const double lag[3]);
 
 /* A point of a box, then those of its images on the torus that are within `reach` of the box along

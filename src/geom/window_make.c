@@ -51,18 +51,43 @@ spat_status spat_window_box(int dim, const double *low, const double *high, spat
     return make(shape, out, err);
 }
 
+static spat_status make_round(double x, double y, spat_wedge wedge, spat_window **out,
+                              spat_error *err)
+{
+    bool is_whole = wedge.opening >= 2 * M_PI;
+    spat_box box = spat_wedge_bounds(&wedge);
+    spat_status st = make((spat_window){.kind = is_whole ? SPAT_WINDOW_DISC : SPAT_WINDOW_SECTOR,
+                                        .dim = 2,
+                                        .bounds = {{x + box.low[0], y + box.low[1]},
+                                                   {x + box.high[0], y + box.high[1]}},
+                                        .centre = {x, y},
+                                        .radius = wedge.radius,
+                                        .wedge = wedge},
+                          out, err);
+    if (st == SPAT_OK)
+        (*out)->measure = wedge.opening / 2 * wedge.radius * wedge.radius;
+    return st;
+}
+
 spat_status spat_window_disc(double x, double y, double radius, spat_window **out, spat_error *err)
 {
-    spat_status st =
-        make((spat_window){.kind = SPAT_WINDOW_DISC,
-                           .dim = 2,
-                           .bounds = {{x - radius, y - radius}, {x + radius, y + radius}},
-                           .centre = {x, y},
-                           .radius = radius},
-             out, err);
-    if (st == SPAT_OK)
-        (*out)->measure = M_PI * radius * radius;
-    return st;
+    return make_round(x, y, spat_wedge_make(radius, 0, 2 * M_PI), out, err);
+}
+
+spat_status spat_window_sector(double x, double y, double radius, double from, double to,
+                               spat_window **out, spat_error *err)
+{
+    *out = NULL;
+    double degrees = to > from ? to - from : to - from + 360;
+    if (!(fabs(from) <= 360 && fabs(to) <= 720 && from != to && degrees >= 1e-3 && degrees <= 360))
+        return spat_fail(err, SPAT_EOPTION,
+                         "the sector from azimuth %g to %g must span from 0.001 to 360 degrees",
+                         from, to);
+    if (degrees == 360)
+        return spat_window_disc(x, y, radius, out, err);
+    spat_wedge wedge =
+        spat_wedge_make(radius, remainder(90 - to, 360) / 180 * M_PI, degrees / 180 * M_PI);
+    return make_round(x, y, wedge, out, err);
 }
 
 spat_status spat_window_sphere(double radius, spat_window **out, spat_error *err)
@@ -147,12 +172,14 @@ spat_status spat_window_parse(const char *text, const spat_points *pts, spat_win
         return spat_window_sphere(pts ? pts->sphere_radius : 0, out, err);
     if (strncmp(text, "disc:", 5) == 0 && scan_numbers(text + 5, ",,", v) == 3 && v[2] > 0)
         return spat_window_disc(v[0], v[1], v[2], out, err);
+    if (strncmp(text, "sector:", 7) == 0 && scan_numbers(text + 7, ",,,,", v) == 5 && v[2] > 0)
+        return spat_window_sector(v[0], v[1], v[2], v[3], v[4], out, err);
     size_t n = scan_numbers(text, ":,:,:", v);
     if ((n == 4 || (n == 6 && v[4] < v[5])) && v[0] < v[1] && v[2] < v[3])
         return spat_window_box((int)n / 2, (double[]){v[0], v[2], n == 6 ? v[4] : 0},
                                (double[]){v[1], v[3], n == 6 ? v[5] : 0}, out, err);
     return spat_fail(err, SPAT_EOPTION,
                      "'%s' is not a window; write XMIN:XMAX,YMIN:YMAX with each MIN below its MAX, "
-                     "or disc:X,Y,R%s",
+                     "or disc:X,Y,R, or sector:X,Y,R,FROM,TO%s",
                      text, pts ? ", or hull" : "");
 }

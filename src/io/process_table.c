@@ -1,4 +1,4 @@
-/* The tables of a point process: its parameters, and a pair potential. */
+/* The tables of a point process: its parameters, a pair potential and a radial density. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,16 +61,17 @@ spat_status spat_process_read(spat_table *table, spat_process **out, spat_error 
     return st == SPAT_OK ? spat_process_copy(&process, out, err) : st;
 }
 
-static spat_status read_steps(spat_table *table, spat_buffer columns[2], size_t *n, spat_error *err)
+static spat_status read_columns(spat_table *table, const char *what, const char *name,
+                                spat_buffer columns[2], size_t *n, spat_error *err)
 {
-    size_t at[2] = {spat_table_lookup(table, "r"), spat_table_lookup(table, "gamma")}, nrows = 0;
+    size_t at[2] = {spat_table_lookup(table, "r"), spat_table_lookup(table, name)}, nrows = 0;
     if (spat_table_width(table) == 2 && at[1] == SPAT_NO_COLUMN) {
         at[0] = at[0] == 1;
         at[1] = !at[0];
     }
     if (at[0] == SPAT_NO_COLUMN || at[1] == SPAT_NO_COLUMN)
-        return spat_fail(err, SPAT_EINVAL, "%s: a potential is a table of r,gamma",
-                         spat_table_source(table));
+        return spat_fail(err, SPAT_EINVAL, "%s: %s is a table of r,%s", spat_table_source(table),
+                         what, name);
     spat_status st = SPAT_OK;
     for (; st == SPAT_OK && (st = spat_table_next(table, &nrows, err)) == SPAT_OK && nrows;
          *n += nrows)
@@ -82,12 +83,14 @@ static spat_status read_steps(spat_table *table, spat_buffer columns[2], size_t 
     return st;
 }
 
-spat_status spat_potential_read(spat_table *table, spat_potential *out, spat_error *err)
+/* A function of r, as a potential holds it. */
+static spat_status read_function(spat_table *table, const char *what, const char *name,
+                                 spat_potential *out, spat_error *err)
 {
     *out = (spat_potential){0};
     spat_buffer columns[2] = {{0}};
     size_t n = 0;
-    spat_status st = read_steps(table, columns, &n, err);
+    spat_status st = read_columns(table, what, name, columns, &n, err);
     if (st == SPAT_OK && n > 0) {
         spat_pool pool = {0};
         double *r = SPAT_RAW(&pool, n, double), *gamma = SPAT_RAW(&pool, n, double);
@@ -100,5 +103,18 @@ spat_status spat_potential_read(spat_table *table, spat_potential *out, spat_err
     }
     free(columns[0].data);
     free(columns[1].data);
+    return st;
+}
+
+spat_status spat_potential_read(spat_table *table, spat_potential *out, spat_error *err)
+{
+    return read_function(table, "a potential", "gamma", out, err);
+}
+
+spat_status spat_radial_read(spat_table *table, spat_radial *out, spat_error *err)
+{
+    spat_potential read;
+    spat_status st = read_function(table, "a radial density", "density", &read, err);
+    *out = (spat_radial){read.n, read.r, read.gamma, read.storage};
     return st;
 }

@@ -151,6 +151,15 @@ static double angle_in_disc(const spat_window *w, double clearance, double r)
     return 2 * acos(-fmax(fmin(cosine, 1), -1));
 }
 
+/* A circle of no size is taken just beyond the rounding of its centre. */
+static double angle_in_sector(const spat_window *w, const double centre[3], double clearance,
+                              double r)
+{
+    const double site[2] = {centre[0] - w->centre[0], centre[1] - w->centre[1]};
+    return r < clearance ? 2 * M_PI
+                         : spat_wedge_angle_inside(&w->wedge, site, fmax(r, 1e6 * w->slack));
+}
+
 /* Areas on the unit sphere beyond planes at right angles, by the Gauss-Bonnet theorem. */
 static double corner_angle(double a, double b)
 {
@@ -204,7 +213,10 @@ void spat_isotropic_weights(const spat_plan *plan, const double centre[3], doubl
                             double *scratch)
 {
     const spat_window *w = plan->window;
-    if (w->dim == 3 || w->kind == SPAT_WINDOW_DISC) {
+    if (w->kind == SPAT_WINDOW_SECTOR) {
+        for (size_t j = 0; j < spat_round_up(n, BLOCK); j++)
+            weights[j] = angle_in_sector(w, centre, clearance, radii[j]);
+    } else if (w->dim == 3 || w->kind == SPAT_WINDOW_DISC) {
         for (size_t j = 0; j < spat_round_up(n, BLOCK); j++)
             weights[j] = w->dim == 2            ? angle_in_disc(w, clearance, radii[j])
                          : radii[j] < clearance ? 2 * M_PI

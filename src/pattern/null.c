@@ -27,7 +27,7 @@ static const char *conflict_in(const spat_null *null, const spat_plan *plan,
         (spat_pattern_is_single(data) || plan->window->kind != SPAT_WINDOW_BOX))
         return "--randomise shift needs --cross with two different types, and a rectangular window";
     if (null->kind == SPAT_NULL_MODEL && (labelled || !null->simulator))
-        return "a model's patterns have no marks or types; use --randomise or --null";
+        return "with marks or types, use --randomise, or give simpp's patterns to --null";
     if (null->nsim && pts->weight && null->kind != SPAT_NULL_GIVEN &&
         (null->kind != SPAT_NULL_LABELS || data->from))
         return "the intensity is known only at the data's points; give --null a file of patterns "

@@ -1,6 +1,6 @@
 /* The log-Gaussian Cox process: Poisson points whose intensity is the exponential of a Gaussian
  * field. Cressie (1993), section 8.5.2. The field is exact at the centres of small cells, and
- * constant over each. */
+ * constant over each. The same field drives the two types of section 8.6.2. */
 #include "core/order.h"
 #include "field/embedding.h"
 #include "model/covariance.h"
@@ -58,10 +58,28 @@ static spat_status embed(const spat_part *part, cox *plan, const spat_context *c
     return st;
 }
 
+/* Of all types together, where the field is so far above its mean. */
+static double intensity(const spat_part *part, double z)
+{
+    const double *p = part->param;
+    return part->kind->variant == SPAT_COX_BALANCED
+               ? p[SPAT_PP_LAMBDA]
+               : exp(p[SPAT_PP_LOG_MEAN] + z) * (1 + fmax(p[SPAT_PP_RATIO], 0));
+}
+
+static int draw_type(const spat_part *part, double z, spat_random *random)
+{
+    const double *p = part->param;
+    if (part->kind->variant == SPAT_COX_BALANCED)
+        return spat_random_normal(random) > p[SPAT_PP_LOG_MEAN] + z;
+    return part->has_types && spat_random_uniform(random) * (1 + p[SPAT_PP_RATIO]) < 1;
+}
+
 static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *pool,
                            spat_error *err)
 {
-    spat_status st = spat_part_require(part, err, SPAT_PP_LOG_MEAN, SPAT_PP_VAR, SPAT_PP_SCALE);
+    spat_status st = spat_part_require(part, err, part->kind->params[0], SPAT_PP_LOG_MEAN,
+                                       SPAT_PP_VAR, SPAT_PP_SCALE);
     if (st != SPAT_OK)
         return st;
     if (part->opts->torus)
@@ -73,8 +91,9 @@ static spat_status prepare(spat_part *part, const spat_context *ctx, spat_pool *
     spat_note(ctx, SPAT_DETAIL, "the intensity is constant over cells of side %.3g",
               plan->cells.step[0]);
     const size_t *torus = plan->embedding.torus;
-    part->points = exp(part->param[SPAT_PP_LOG_MEAN] + part->param[SPAT_PP_VAR] / 2) *
+    part->points = intensity(part, part->param[SPAT_PP_VAR] / 2) *
                    spat_box_measure(&part->window->bounds, part->window->dim);
+    part->has_types = part->kind->variant != SPAT_COX_ONE_TYPE;
     part->bytes = 8.0 * (double)spat_embedding_scratch(&plan->embedding);
     part->effort = part->points + (double)(torus[0] * torus[1] * torus[2]);
     return SPAT_OK;
@@ -90,23 +109,28 @@ static spat_box cell_of(const spat_part *part, const spat_grid *cells, size_t no
     return cell;
 }
 
-/* The field is replaced by the running sum of the cells' expected counts. */
+/* The field is replaced by the running sum of the cells' expected counts, unless they are equal. */
 static spat_status scatter(const spat_part *part, double *field, spat_random *random,
                            spat_sites *sites, spat_error *err)
 {
     const spat_grid *cells = &((const cox *)part->plan)->cells;
     size_t n = spat_grid_size(cells);
     double measure = spat_box_measure(&part->window->bounds, cells->dim) / (double)n, total = 0;
-    for (size_t node = 0; node < n; node++)
-        field[node] = total += measure * exp(part->param[SPAT_PP_LOG_MEAN] + field[node]);
+    bool is_even = part->kind->variant == SPAT_COX_BALANCED;
+    for (size_t node = 0; node < n; node++) {
+        total += measure * intensity(part, field[node]);
+        field[node] = is_even ? field[node] : total;
+    }
     if (!(total <= SPAT_MAX_POINTS))
         return spat_fail(err, SPAT_ENOMEM, "a pattern would have about %.2g points; lower var",
                          total);
     for (size_t left = spat_random_poisson(random, total); left > 0; left--) {
         double site[3], pick = total * (1 - spat_random_uniform(random));
-        spat_box cell = cell_of(part, cells, spat_count_below(field, n, pick));
+        size_t node = is_even ? spat_random_below(random, n) : spat_count_below(field, n, pick);
+        spat_box cell = cell_of(part, cells, node);
         spat_box_draw(&cell, cells->dim, random, site);
-        if (spat_window_contains(part->window, site) && !spat_sites_add(sites, site))
+        if (spat_window_contains(part->window, site) &&
+            !spat_sites_add_typed(sites, site, draw_type(part, field[node], random)))
             return spat_no_memory(err);
     }
     return SPAT_OK;

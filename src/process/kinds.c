@@ -25,6 +25,17 @@ static const spat_process_kind kinds[] = {
     {"square", &spat_lattice_sampler, SPAT_SQUARE, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
     {"triangular", &spat_lattice_sampler, SPAT_TRIANGULAR, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
     {"hexagonal", &spat_lattice_sampler, SPAT_HEXAGONAL, {P(SPACING), P(SIGMA), P(RADIUS)}, 0, NULL},
+    {"clumps", &spat_clumps_sampler, 0, {P(SIZE), P(DIAMETER), P(TREND)}, 0, NULL},
+    {"conepoisson", &spat_cone_sampler, SPAT_CONE_POISSON, {P(NONE)}, 0, NULL},
+    {"conecluster", &spat_cone_sampler, SPAT_CONE_CLUSTER, {P(SIZE), P(DIAMETER)}, 0, NULL},
+    {"conedouble", &spat_cone_sampler, SPAT_CONE_DOUBLE, {P(SIZE), P(DIAMETER), P(SUBCLUSTERS), P(OUTER)}, 0, NULL},
+    {"conestrauss", &spat_cone_sampler, SPAT_CONE_STRAUSS, {P(GAMMA), P(R)}, 0, NULL},
+    {"conematern", &spat_cone_sampler, SPAT_CONE_MATERN, {P(PRIMARIES), P(R)}, 0, NULL},
+    {"linked", &spat_linked_sampler, 0, {P(LAMBDA), P(SIGMA), P(RADIUS)}, 0, NULL},
+    {"linkedcox", &spat_cox_sampler, SPAT_COX_LINKED, {P(RATIO), P(LOG_MEAN), P(VAR), P(SCALE), P(NU)}, 0, NULL},
+    {"balancedcox", &spat_cox_sampler, SPAT_COX_BALANCED, {P(LAMBDA), P(LOG_MEAN), P(VAR), P(SCALE), P(NU)}, 0, NULL},
+    {"mutual", &spat_mutual_sampler, 0, {P(R), P(POWER)}, 0, NULL},
+    {"strauss2", &spat_strauss2_sampler, 0, {P(BETA1), P(BETA2), P(GAMMA1), P(GAMMA2), P(GAMMA12), P(R)}, 0, NULL},
     {"thin", &spat_thin_sampler, 0, {P(P), P(GAMMA), P(R)}, 0, NULL}};
 
 static const struct {
@@ -36,7 +47,12 @@ static const struct {
     [P(RADIUS)] = {"radius", true}, [P(INNER)] = {"inner", true}, [P(BETA)] = {"beta", false},
     [P(GAMMA)] = {"gamma", true},   [P(R)] = {"r", false},        [P(HC)] = {"hc", false},
     [P(SPACING)] = {"spacing", false}, [P(P)] = {"p", true},
-    [P(LOG_MEAN)] = {"mu", true},   [P(SCALE)] = {"scale", false}, [P(NU)] = {"nu", false}};
+    [P(LOG_MEAN)] = {"mu", true},   [P(SCALE)] = {"scale", false}, [P(NU)] = {"nu", false},
+    [P(SIZE)] = {"size", false},    [P(DIAMETER)] = {"diameter", false}, [P(TREND)] = {"trend", true},
+    [P(SUBCLUSTERS)] = {"subclusters", false}, [P(OUTER)] = {"outer", false},
+    [P(PRIMARIES)] = {"primaries", false}, [P(RATIO)] = {"ratio", false}, [P(POWER)] = {"power", true},
+    [P(BETA1)] = {"beta1", false},  [P(BETA2)] = {"beta2", false}, [P(GAMMA1)] = {"gamma1", true},
+    [P(GAMMA2)] = {"gamma2", true}, [P(GAMMA12)] = {"gamma12", true}};
 /* clang-format on */
 
 enum { NKINDS = sizeof kinds / sizeof *kinds };
@@ -49,7 +65,7 @@ const char *spat_pp_param_name(spat_pp_param param)
 spat_status spat_process_add(spat_process *process, spat_word name, bool is_factor, spat_error *err)
 {
     const spat_process_kind *kind = kinds;
-    char known[200] = "";
+    char known[300] = "";
     for (; kind < kinds + NKINDS && !spat_word_is(name, kind->name); kind++)
         spat_append(known, sizeof known, "%s%s", *known ? ", " : "", kind->name);
     if (kind == kinds + NKINDS)
@@ -89,6 +105,8 @@ spat_status spat_process_set(spat_process *process, spat_word name, size_t posit
         char known[100] = "";
         for (const spat_pp_param *own = term->kind->params; *own; own++)
             spat_append(known, sizeof known, "%s%s", *known ? ", " : "", params[*own].name);
+        if (!*known)
+            return spat_fail(err, SPAT_EOPTION, "%s has no parameters", model);
         return name.length ? spat_fail(err, SPAT_EOPTION, "%s has no parameter '%.*s', only %s",
                                        model, name.length, name.text, known)
                            : spat_fail(err, SPAT_EOPTION, "%s has only %s", model, known);

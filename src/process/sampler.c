@@ -17,6 +17,14 @@ bool spat_sites_add(spat_sites *sites, const double at[3])
     return true;
 }
 
+bool spat_sites_add_typed(spat_sites *sites, const double at[3], int type)
+{
+    if (!spat_sites_add(sites, at))
+        return false;
+    sites->items[sites->n - 1].value = type;
+    return true;
+}
+
 void spat_sites_sample(spat_sites *sites, size_t n, spat_random *random)
 {
     for (size_t i = 0, kept = 0; kept < n; i++)
@@ -32,6 +40,24 @@ spat_status spat_part_require_each(const spat_part *part, const spat_pp_param *p
         params++;
     return *params ? spat_fail(err, SPAT_EOPTION, "%s is not given", spat_pp_param_name(*params))
                    : SPAT_OK;
+}
+
+spat_status spat_part_check_size(const spat_part *part, spat_error *err)
+{
+    if (!part->count)
+        return spat_fail(err, SPAT_EOPTION, "it must be the whole model, with a count from -n");
+    if (part->param[SPAT_PP_SIZE] < 1)
+        return spat_fail(err, SPAT_EOPTION, "size is %g; a cluster has at least 1 point",
+                         part->param[SPAT_PP_SIZE]);
+    return SPAT_OK;
+}
+
+size_t spat_count_centres(size_t count, double size, spat_random *random)
+{
+    if (size == 1)
+        return count;
+    size_t centres = spat_random_poisson(random, (double)count / size);
+    return spat_min(spat_max(centres, 1), count);
 }
 
 spat_status spat_part_check_raster(const spat_part *part, const spat_raster *raster, double most,

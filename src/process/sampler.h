@@ -12,7 +12,7 @@
 
 typedef struct {
     double at[3];
-    double value; /* of a given point */
+    double value; /* of a given point; or the type, 0 or 1 */
 } spat_site;
 
 /* Zeroed, it is empty; release `memory.data` with free(). */
@@ -24,13 +24,15 @@ typedef struct {
 
 /* False if memory ran out. */
 bool spat_sites_add(spat_sites *sites, const double at[3]);
+bool spat_sites_add_typed(spat_sites *sites, const double at[3], int type);
 
 /* The options that a sampler reads. */
 enum {
     SPAT_USES_ITERATIONS = 1,
     SPAT_USES_INTENSITY = 2,
     SPAT_USES_RETENTION = 4,
-    SPAT_USES_POTENTIAL = 8
+    SPAT_USES_POTENTIAL = 8,
+    SPAT_USES_RADIAL = 16
 };
 
 /* A term of a model, in its window. */
@@ -44,6 +46,7 @@ typedef struct {
 
     /* Set by its sampler. */
     bool meets_count; /* else patterns are drawn until one does */
+    bool has_types;
     unsigned uses;
     double points, effort; /* expected: held at once, and as for SPAT_MAX_EFFORT */
     double bytes;          /* that a draw needs, apart from its points */
@@ -61,10 +64,19 @@ struct spat_sampler {
 
 extern const spat_sampler spat_poisson_sampler, spat_cluster_sampler, spat_matern_sampler,
     spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler,
-    spat_cox_sampler;
+    spat_cox_sampler, spat_clumps_sampler, spat_cone_sampler, spat_linked_sampler,
+    spat_mutual_sampler, spat_strauss2_sampler;
 
 enum { SPAT_ANY_CLUSTER = 1 };
 enum { SPAT_STRAUSS, SPAT_HARD_CORE, SPAT_TABULATED };
+enum { SPAT_COX_ONE_TYPE, SPAT_COX_LINKED, SPAT_COX_BALANCED };
+enum {
+    SPAT_CONE_POISSON,
+    SPAT_CONE_CLUSTER,
+    SPAT_CONE_DOUBLE,
+    SPAT_CONE_STRAUSS,
+    SPAT_CONE_MATERN
+};
 typedef enum { SPAT_SQUARE, SPAT_TRIANGULAR, SPAT_HEXAGONAL } spat_lattice_shape;
 
 static inline bool spat_part_has(const spat_part *part, spat_pp_param param)
@@ -77,6 +89,12 @@ static inline bool spat_part_has(const spat_part *part, spat_pp_param param)
     spat_part_require_each(part, (const spat_pp_param[]){__VA_ARGS__, SPAT_PP_NONE}, err)
 spat_status spat_part_require_each(const spat_part *part, const spat_pp_param *params,
                                    spat_error *err);
+
+/* Fails unless the part has a count, and any mean size of its clusters is at least 1. */
+spat_status spat_part_check_size(const spat_part *part, spat_error *err);
+
+/* A Poisson number with mean count / size, held from 1 to count; with size 1, count itself. */
+size_t spat_count_centres(size_t count, double size, spat_random *random);
 
 /* Fails unless the raster is over all of a plane window, with values from 0 to `most`. */
 spat_status spat_part_check_raster(const spat_part *part, const spat_raster *raster, double most,

@@ -27,6 +27,8 @@ static spat_status check_options(const spat_simulator *s, unsigned uses, spat_er
         problem = "--retention-grid is for thin, as in thomas(25,4,0.03)*thin";
     else if (o->potential && !(uses & SPAT_USES_POTENTIAL))
         problem = "--potential is for pairpiece";
+    else if (o->radial && !(uses & SPAT_USES_RADIAL))
+        problem = "--radial is for the models on a cone, such as conepoisson";
     else if (spat_process_needs_pattern(&s->process) != (o->ngiven > 0))
         problem = "a model that starts with thin and a given pattern go together";
     return problem ? spat_fail(err, SPAT_EOPTION, "%s", problem) : SPAT_OK;
@@ -70,6 +72,9 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
                                  sampler != &spat_thin_sampler
                              ? spat_fail(err, SPAT_EOPTION, "on a sphere the only model is poisson")
                              : sampler->prepare(part, ctx, &s->pool, err);
+        if (st == SPAT_OK && !term->is_factor && part->has_types != s->parts->has_types)
+            st =
+                spat_fail(err, SPAT_EOPTION, "a model with two types can be added only to another");
         if (st != SPAT_OK) {
             spat_error_prefix(err, "%s", term->kind->name);
             return st;
@@ -134,7 +139,10 @@ static spat_status draw_once(const spat_simulator *s, const spat_points *given, 
         if (i + 1 < s->process.n && s->process.terms[i + 1].is_factor)
             continue;
         for (size_t j = 0; st == SPAT_OK && j < layer.n; j++)
-            st = spat_sites_add(all, layer.items[j].at) ? SPAT_OK : spat_no_memory(err);
+            if (spat_sites_add(all, layer.items[j].at))
+                all->items[all->n - 1] = layer.items[j];
+            else
+                st = spat_no_memory(err);
         layer.n = 0;
         sites = &layer;
     }
@@ -165,14 +173,16 @@ static spat_status draw_counted(const spat_simulator *s, const spat_points *give
     }
 }
 
-static spat_status to_points(const spat_sites *sites, const spat_window *w, bool with_values,
+static spat_status to_points(const spat_sites *sites, const spat_part *first, bool with_values,
                              spat_points *out, spat_error *err)
 {
+    const spat_window *w = first->window;
     spat_pool pool = {0};
     *out = (spat_points){.n = sites->n,
                          .dim = w->dim,
                          .sphere_radius = w->kind == SPAT_WINDOW_SPHERE ? w->radius : 0,
-                         .value = with_values ? SPAT_RAW(&pool, sites->n, double) : NULL};
+                         .value = with_values ? SPAT_RAW(&pool, sites->n, double) : NULL,
+                         .group = first->has_types ? SPAT_RAW(&pool, sites->n, size_t) : NULL};
     for (int d = 0; d < w->dim; d++) {
         double *coord = out->coord[d] = SPAT_RAW(&pool, sites->n, double);
         for (size_t i = 0; coord && i < sites->n; i++)
@@ -180,6 +190,8 @@ static spat_status to_points(const spat_sites *sites, const spat_window *w, bool
     }
     for (size_t i = 0; out->value && i < sites->n; i++)
         out->value[i] = sites->items[i].value;
+    for (size_t i = 0; out->group && i < sites->n; i++)
+        out->group[i] = (size_t)sites->items[i].value;
     return spat_points_adopt(out, &pool, err);
 }
 
@@ -194,7 +206,7 @@ spat_status spat_simulate(const spat_simulator *s, uint64_t seed, uint64_t repli
     spat_sites sites = {0};
     spat_status st = draw_counted(s, given, &random, &sites, err);
     if (st == SPAT_OK)
-        st = to_points(&sites, s->parts->window, given && given->value, out, err);
+        st = to_points(&sites, s->parts, given && given->value, out, err);
     free(sites.memory.data);
     return st;
 }

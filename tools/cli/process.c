@@ -12,6 +12,7 @@ const cli_option cli_process_options[] = {
     {"intensity-grid", 0, CLI_INPUT, AT(intensity_file), "FILE", "a grid that multiplies lambda of poisson"},
     {"retention-grid", 0, CLI_INPUT, AT(retention_file), "FILE", "a grid that multiplies p of thin"},
     {"potential", 0, CLI_INPUT, AT(potential_file), "FILE", "the rows of r,gamma for pairpiece"},
+    {"radial", 0, CLI_INPUT, AT(radial_file), "FILE", "the rows of r,density for a model on a cone"},
     {0}};
 /* clang-format on */
 
@@ -44,6 +45,12 @@ spat_status cli_process_read(cli *c, cli_process *p)
         (st = cli_open_table(c, p->potential_file, false, &table)) == SPAT_OK)
         st = spat_potential_read(table, &p->potential, &c->err);
     spat_table_close(table);
+    table = NULL;
+    if (st == SPAT_OK && p->radial_file &&
+        (st = cli_open_table(c, p->radial_file, false, &table)) == SPAT_OK)
+        st = spat_radial_read(table, &p->radial, &c->err);
+    spat_table_close(table);
+    p->opts.radial = p->radial_file ? &p->radial : NULL;
     p->opts.intensity = p->intensity_file ? &p->intensity : NULL;
     p->opts.retention = p->retention_file ? &p->retention : NULL;
     p->opts.potential = p->potential_file ? &p->potential : NULL;
@@ -57,4 +64,5 @@ void cli_process_release(cli_process *p)
     spat_raster_free(&p->intensity);
     spat_raster_free(&p->retention);
     spat_potential_free(&p->potential);
+    spat_radial_free(&p->radial);
 }

@@ -5,11 +5,13 @@
 #include "cli.h"
 
 typedef struct {
-    const char *expression, *model_file, *intensity_file, *retention_file, *potential_file;
+    const char *expression, *model_file, *intensity_file, *retention_file, *potential_file,
+        *radial_file;
     spat_simulator_opts opts;
     spat_process *model;
     spat_raster intensity, retention;
     spat_potential potential;
+    spat_radial radial;
     spat_simulator *simulator;
 } cli_process;
 

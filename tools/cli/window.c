@@ -3,7 +3,7 @@
 /* clang-format off */
 const cli_option cli_window_options[] = {
     {"window", 0, CLI_TEXT, offsetof(cli_window, text), "WINDOW",
-     "XMIN:XMAX,YMIN:YMAX, with ZMIN:ZMAX in 3-D; disc:X,Y,R; or, from given points, hull or sphere"},
+     "XMIN:XMAX,YMIN:YMAX, with ZMIN:ZMAX in 3-D; disc:X,Y,R; sector:X,Y,R,FROM,TO, clockwise from north; or, from given points, hull or sphere"},
     {"window-file", 0, CLI_INPUT, offsetof(cli_window, file), "FILE",
      "a polygon, perhaps with holes and several parts, as WKT or a table of vertices"},
     {0}};

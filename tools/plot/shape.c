@@ -4,6 +4,8 @@
 
 #include "geom/window.h"
 
+enum { CIRCLE_STEPS = 180 };
+
 static void add_vertex(plot_shape *shape, double x, double y)
 {
     shape->x[shape->n] = x;
@@ -55,11 +57,24 @@ static void trace_polygon(const spat_window *window, plot_shape *shape)
     }
 }
 
+static void trace_round(const spat_window *window, plot_shape *shape)
+{
+    const double *centre = window->centre;
+    for (int i = 0; i <= CIRCLE_STEPS; i++) {
+        double angle = window->wedge.first + window->wedge.opening * i / CIRCLE_STEPS;
+        add_vertex(shape, centre[0] + window->radius * cos(angle),
+                   centre[1] + window->radius * sin(angle));
+    }
+    if (window->kind == SPAT_WINDOW_SECTOR) {
+        add_vertex(shape, centre[0], centre[1]);
+        add_vertex(shape, shape->x[0], shape->y[0]);
+    }
+}
+
 const plot_shape *plot_trace(const spat_window *window, spat_pool *pool)
 {
-    enum { CIRCLE_STEPS = 180 };
     bool is_polygon = window->kind == SPAT_WINDOW_POLYGON;
-    size_t most = is_polygon ? 3 * window->polygon.nedges : CIRCLE_STEPS + 2;
+    size_t most = is_polygon ? 3 * window->polygon.nedges : CIRCLE_STEPS + 4;
     plot_shape *shape = SPAT_RAW(pool, 1, plot_shape);
     double *vertices = SPAT_RAW(pool, 2 * most, double);
     if (!shape || !vertices)
@@ -71,9 +86,8 @@ const plot_shape *plot_trace(const spat_window *window, spat_pool *pool)
     for (int i = 0; window->kind == SPAT_WINDOW_BOX && i <= 4; i++)
         add_vertex(shape, (i == 1 || i == 2 ? box->high : box->low)[0],
                    (i == 2 || i == 3 ? box->high : box->low)[1]);
-    for (int i = 0; window->kind == SPAT_WINDOW_DISC && i <= CIRCLE_STEPS; i++)
-        add_vertex(shape, window->centre[0] + window->radius * cos(2 * M_PI * i / CIRCLE_STEPS),
-                   window->centre[1] + window->radius * sin(2 * M_PI * i / CIRCLE_STEPS));
+    if (window->kind == SPAT_WINDOW_DISC || window->kind == SPAT_WINDOW_SECTOR)
+        trace_round(window, shape);
     if (is_polygon)
         trace_polygon(window, shape);
     else if (shape->n)
