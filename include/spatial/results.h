@@ -5,6 +5,7 @@
 
 #include "spatial/cross_vgram.h"
 #include "spatial/pattern.h"
+#include "spatial/theta.h"
 #include "spatial/vgram_checks.h"
 #include "spatial/write.h"
 #include "spatial/xval.h"
@@ -52,6 +53,12 @@ spat_status spat_pattern_write_shard(spat_writer *writer, size_t number, const s
 spat_status spat_trial_write(spat_writer *writer, size_t number, const spat_trial *trial,
                              const spat_column *columns, size_t ncolumns, const spat_context *ctx,
                              spat_error *err);
+
+/* Writes summary `number` of a job after its constant column `group`, which may be NULL, and runs
+ * its trial as above. With `jointly`, it writes only the test of all the rows at once. */
+spat_status spat_theta_write(spat_writer *writer, size_t number, const spat_column *group,
+                             const spat_theta_summary *summary, bool jointly,
+                             const spat_context *ctx, spat_error *err);
 
 #define SPAT_SUMMARY_COLUMNS 8
 void spat_xval_summary_columns(const spat_xval_summary *summary, spat_column *columns);

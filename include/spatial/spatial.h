@@ -28,6 +28,7 @@
 #include "spatial/results.h"
 #include "spatial/shard.h"
 #include "spatial/table.h"
+#include "spatial/theta.h"
 #include "spatial/transform.h"
 #include "spatial/trial.h"
 #include "spatial/variables.h"

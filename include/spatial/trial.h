@@ -40,6 +40,11 @@ spat_status spat_trial_run(const spat_trial *trial, const spat_context *ctx, spa
                            spat_error *err);
 void spat_verdict_free(spat_verdict *verdict);
 
+/* One test of all the statistics that are always defined, on both sides: the data's most extreme
+ * rank, and its p with ties broken by the next most extreme. */
+spat_status spat_trial_run_jointly(const spat_trial *trial, const spat_context *ctx, double *rank,
+                                   double *p, spat_error *err);
+
 /* The p of a side, from the chances of a value at least as low and at least as high. */
 double spat_sided_p(spat_side side, double below, double above);
 

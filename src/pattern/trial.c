@@ -104,16 +104,37 @@ static spat_status hear(void *hearing, const size_t *numbers, size_t count, cons
     return SPAT_OK;
 }
 
+static spat_status hear_all(spat_hearing *hearing, const spat_trial *t, const spat_context *ctx,
+                            spat_error *err)
+{
+    const spat_replicates all = {t->nsim, t->n,         t->simulate,
+                                 t->user, .take = hear, .taker = hearing};
+    spat_status st = spat_hearing_begin(hearing, t, err);
+    return st == SPAT_OK ? spat_replicates_run(&all, ctx, err) : st;
+}
+
+spat_status spat_trial_run_jointly(const spat_trial *t, const spat_context *ctx, double *rank,
+                                   double *p, spat_error *err)
+{
+    spat_hearing hearing;
+    spat_test tests[SPAT_NTESTS] = {0};
+    size_t used = 0;
+    spat_status st = hear_all(&hearing, t, ctx, err);
+    const spat_ensemble all = {.n = t->n, .ncurves = t->nsim + 1, .values = hearing.values};
+    if (st == SPAT_OK)
+        st = spat_global_tests(&all, tests, &used, err);
+    *rank = tests[SPAT_NTESTS - 1].statistic;
+    *p = tests[SPAT_NTESTS - 1].p;
+    spat_pool_release(&hearing.pool);
+    return st;
+}
+
 spat_status spat_trial_run(const spat_trial *t, const spat_context *ctx, spat_verdict *out,
                            spat_error *err)
 {
     *out = (spat_verdict){0};
     spat_hearing hearing;
-    const spat_replicates all = {t->nsim, t->n,         t->simulate,
-                                 t->user, .take = hear, .taker = &hearing};
-    spat_status st = spat_hearing_begin(&hearing, t, err);
-    if (st == SPAT_OK)
-        st = spat_replicates_run(&all, ctx, err);
+    spat_status st = hear_all(&hearing, t, ctx, err);
     if (st == SPAT_OK)
         st = spat_hearing_end(&hearing, ctx, out, err);
     spat_pool_release(&hearing.pool);
