@@ -57,8 +57,7 @@ static const cli_tool tool = {
     .purpose =
         "Analyse a point pattern that grows about an origin, in a disc or sector. By default\n"
         "writes K1: the pairs within t of each other whose first is within r of the origin.\n",
-    .example = "simpp -m 'conecluster(3,0.1)' -n 150 --window disc:0,0,1 |\n"
-               "    pptheta --window disc:0,0,1 --nsim 99",
+    .example = "pptheta --window disc:100,100,100 --drop-outside --nsim 99 data/longleaf.csv",
     .reads_points = true,
     .has_shards = true,
     .writes_grids = true};

@@ -158,7 +158,7 @@ static bool place(const spat_part *part, spat_cone_cells *cells, spat_random *ra
 static spat_status inhibit(const spat_part *part, spat_random *random, polar_list *list,
                            spat_cone_cells *cells, spat_error *err)
 {
-    for (size_t step = 0; step < list->n + count_steps(part); step++) {
+    for (size_t step = 0; list->items && step < list->n + count_steps(part); step++) {
         size_t i = step < list->n ? step : spat_random_below(random, list->n);
         if (step >= list->n)
             spat_cone_cells_remove(cells, i);

@@ -34,7 +34,7 @@ static double direction_at(const spat_study *s, double angle)
 static double gaussian_marginal(double r, double off)
 {
     double ahead = r * cos(off), aside = r * sin(off);
-    return (exp(-r * r / 2) +
+    return ((r < SPAT_GAUSSIAN_REACH ? exp(-r * r / 2) : 0) +
             sqrt(M_PI_2) * ahead * erfc(-ahead * M_SQRT1_2) * exp(-aside * aside / 2)) /
            (2 * M_PI);
 }

@@ -25,7 +25,7 @@ static spat_status cut_sector(spat_study *s, spat_error *err)
     }
     spat_status st = spat_window_sector(disc->centre[0], disc->centre[1], disc->radius, from, to,
                                         &s->sector, err);
-    s->window = st == SPAT_OK ? s->sector : disc;
+    s->window = s->sector ? s->sector : disc;
     return st;
 }
 

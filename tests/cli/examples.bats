@@ -25,3 +25,9 @@ analyse() { # NAME FIGURES
     analyse longleaf 4
     pick p pines-tests.csv | sed -n 1,2p | is 0.001 0.001
 }
+
+@test "the analysis about an origin finds the sector in which a type was simulated" {
+    analyse polar 7
+    pick from,to inner-arcs.csv | line 1 | near 25 20 220
+    pick p inner-angles.csv | is 0.01 0.01
+}

@@ -221,3 +221,11 @@ task() {
         spmerge -q "${table%.csv}".[12] | cmp - "$table"
     done
 }
+
+@test "pptheta: simulations are shared out, and without them the groups" {
+    simpp -m conepoisson -n 40 --nsim 3 --window disc:0,0,1 --seed 1 >caps.csv
+    joins 3 pptheta --window disc:0,0,1 --sector 10,200 --nsim 9 --seed 1 -m conepoisson caps.csv
+    joins 2 pptheta --window disc:0,0,1 --stat uniformity --nsim 9 --seed 1 caps.csv
+    joins 4 pptheta --window disc:0,0,1 --nsim 9 --seed 1 --test caps.csv
+    joins 2 pptheta --window disc:0,0,1 --stat arcs caps.csv
+}

@@ -162,3 +162,19 @@ parcels() {
     done
     [ ! -e x ]
 }
+
+@test "patterns about an origin: the chart has a mark for each sign, and densities their test graphs" {
+    printf '%s\n' r,t,K1,pairs,sign 1,1,4,4,+ 1,2,5,5,0 2,1,6,6,- 2,2,7,7,+ >chart.csv
+    draws chart 'above the envelope' <chart.csv
+    spplot --script chart.csv >script
+    block 1_1 <script | near 0 1 1 2 2
+    block 1_3 <script | near 0 2 1
+    simpp -m 'linked(40,0.01)' --window disc:0,0,1 --seed 1 >caps.csv
+    draws pattern 'type 2' <caps.csv
+    theta() { pptheta --window disc:0,0,1 --stat "$@" caps.csv; }
+    theta Kstar --theta 10,20 --steps 3 | draws chart 'theta 1 20'
+    theta radial --by type | draws radial curvature
+    theta angular | draws curves 'density(azimuth)'
+    theta surface --grid 20 | cut -d, -f2- | draws surface laplacian
+    theta arcs | fails 1 'a table of arcs, which has no picture' spplot
+}

@@ -7,7 +7,7 @@
 typedef struct {
     plot_columns columns;
     double *r, *value, *theo, *lo, *hi;
-    const char *statistic, *group_name;
+    const char *abscissa, *statistic, *group_name;
     bool is_local;
 } curves;
 
@@ -18,6 +18,7 @@ static spat_status read_curves(plot_job *job, curves *k)
         return spat_fail(&job->c->err, SPAT_EINVAL, "%s: r and the statistic must come before theo",
                          spat_table_source(job->table));
     size_t r = theo - 2, line = plot_column(job, "line");
+    k->abscissa = spat_table_name(job->table, r);
     k->statistic = spat_table_name(job->table, theo - 1);
     k->is_local = line < r && r - line > 1;
     k->group_name = r ? spat_table_name(job->table, 0) : NULL;
@@ -162,8 +163,9 @@ static plot_panel *new_curve_panel(plot_job *job, const curves *k, bool is_depar
                        : strcmp(k->statistic, "L") == 0 ? " - r"
                                                         : " - theoretical";
     plot_panel *panel =
-        plot_new_panel(&job->figure, "r", plot_format(&job->figure, "%s(r)%s", k->statistic, less));
-    panel->axes[PLOT_X].from_zero = true;
+        plot_new_panel(&job->figure, k->abscissa,
+                       plot_format(&job->figure, "%s(%s)%s", k->statistic, k->abscissa, less));
+    panel->axes[PLOT_X].from_zero = strcmp(k->abscissa, "r") == 0;
     panel->axes[PLOT_Y].from_zero = !is_departure;
     return panel;
 }

@@ -10,6 +10,9 @@
 #define PLOT_MAX_PANELS 16
 #define PLOT_NSERIES 8
 
+/* The symbols of the series come first. */
+enum { PLOT_ABOVE = PLOT_NSERIES, PLOT_BELOW, PLOT_NSYMBOLS };
+
 /* Colours are 0xRRGGBB. */
 enum {
     PLOT_BLACK = 0x000000,
@@ -44,7 +47,7 @@ typedef struct plot_layer {
     const double *x, *y, *base, *value;
     spat_grid grid;
     uint32_t colour;
-    size_t symbol; /* below PLOT_NSERIES */
+    size_t symbol; /* below PLOT_NSYMBOLS */
     double size;
     bool dashed, faint;
     const char *label; /* in the legend, or NULL */

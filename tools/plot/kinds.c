@@ -30,6 +30,21 @@ static bool gives_chances(const plot_job *job)
     return found;
 }
 
+static bool counts_about_origin(const plot_job *job)
+{
+    return plot_has(job, "K1") || plot_has(job, "Kstar");
+}
+
+static bool has_an_abscissa(const plot_job *job)
+{
+    return plot_has(job, "r") || plot_has(job, "azimuth") || plot_has(job, "theta");
+}
+
+static bool starts_with_r(const plot_job *job)
+{
+    return plot_column(job, "r") < 2;
+}
+
 static bool holds_one_layer(const plot_job *job)
 {
     return job->table->layout.is_raster || plot_has(job, "fit");
@@ -63,6 +78,7 @@ static const plot_kind kinds[] = {
     {"a summary",               "me mae rmse",       NULL, NULL, NULL},
     {"a table of weights",      "multiplier weight", NULL, NULL, NULL},
     {"a stem-and-leaf display", "low high leaves",   NULL, NULL, NULL},
+    {"a table of arcs",         "from to opening",   NULL, NULL, NULL},
     {"estimates",    "term estimate se",              NULL,               plot_estimates,    ""},
     {"a table of estimates",    "term estimate",     NULL, NULL, NULL},
     {"lagmap",       "gamma dx",                      NULL,               plot_lag_map,      "column slice "},
@@ -81,7 +97,10 @@ static const plot_kind kinds[] = {
     {"margins",      "margin level mean median u",    NULL,               plot_margins,      ""},
     {"pocket",       "level other p",                 NULL,               plot_pocket,       "column "},
     {"polish",       "value fit residual",            NULL,               plot_polish,       MAP},
-    {"curves",       "r theo",                        NULL,               plot_curves,       ""},
+    {"chart",        "r pairs",                       counts_about_origin, plot_chart,       ""},
+    {"curves",       "theo",                          has_an_abscissa,    plot_curves,       ""},
+    {"radial",       "r density",                     starts_with_r,      plot_radial,       ""},
+    {"surface",      "density laplacian",             NULL,               plot_test_graph,   MAP},
     {"choropleth",   "",                              plot_maps_polygons, plot_choropleth,   WINDOW "points column "},
     {"map",          "",                              holds_one_layer,    plot_surface,      MAP},
     {"pattern",      "",                              has_sites_alone,    plot_pattern,      WINDOW},
@@ -111,7 +130,7 @@ static const plot_kind *recognise(const plot_job *job)
 
 static spat_status find_kind(plot_job *job, const char *name, const plot_kind **out)
 {
-    char names[320] = "";
+    char names[512] = "";
     for (const plot_kind *kind = kinds; kind < kinds + NKINDS; kind++) {
         if (!kind->draw)
             continue;

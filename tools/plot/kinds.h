@@ -32,5 +32,8 @@ spat_status plot_estimates(plot_job *job);
 spat_status plot_distribution(plot_job *job);
 spat_status plot_profile(plot_job *job);
 spat_status plot_curves(plot_job *job);
+spat_status plot_chart(plot_job *job);
+spat_status plot_radial(plot_job *job);
+spat_status plot_test_graph(plot_job *job);
 
 #endif

@@ -133,10 +133,31 @@ spat_status plot_choropleth(plot_job *job)
     return draw_data(job, false);
 }
 
+static void add_two_types(plot_job *job, plot_panel *panel, plot_layer all, const double *types)
+{
+    for (size_t t = 0; t < 2; t++) {
+        plot_layer own = all;
+        double *y = plot_numbers(job, all.n);
+        for (size_t i = 0; y && i < all.n; i++)
+            y[i] = (types[i] == 2) == (t == 1) ? all.y[i] : NAN;
+        own.y = y;
+        own.symbol = t;
+        own.colour = t ? PLOT_RED : PLOT_BLUE;
+        own.label = t ? "type 2" : "type 1";
+        if (y)
+            plot_add_points(job, panel, own, "points");
+    }
+}
+
 spat_status plot_pattern(plot_job *job)
 {
     plot_sites sites = {.ignores_polygons = true};
     const plot_columns *rows = &sites.columns;
+    size_t type = plot_column(job, "type");
+    bool has_types =
+        plot_has(job, "sim") && type != SPAT_NO_COLUMN && spat_table_is_numeric(job->table, type);
+    double *types;
+    plot_want(&sites.columns, has_types ? type : SPAT_NO_COLUMN, &types);
     plot_group_by(&sites.columns, plot_column(job, "sim"));
     spat_status st = plot_find_sites(job, NULL, SPAT_NO_COLUMN, NULL, &sites);
     if (st == SPAT_OK && sites.dim < 2)
@@ -159,10 +180,16 @@ spat_status plot_pattern(plot_job *job)
                               : plot_format(&job->figure, "n = %zu", n));
         if (job->is_text)
             plot_add_outline(panel, &sites);
-        plot_add_points(job, panel,
-                        (plot_layer){PLOT_POINTS, n, sites.coord[0] + first, sites.coord[1] + first,
-                                     .colour = PLOT_BLUE, .size = fmin(fmax(radius, 0.3), 2)},
-                        "points");
+        const plot_layer all = {PLOT_POINTS,
+                                n,
+                                sites.coord[0] + first,
+                                sites.coord[1] + first,
+                                .colour = PLOT_BLUE,
+                                .size = fmin(fmax(radius, 0.3), 2)};
+        if (types)
+            add_two_types(job, panel, all, types + first);
+        else
+            plot_add_points(job, panel, all, "points");
         if (!job->is_text)
             plot_add_outline(panel, &sites);
     }

@@ -108,7 +108,7 @@ static void put_colour(const script *s, const plot_layer *layer)
 static void put_pen(const script *s, const plot_layer *layer)
 {
     /* Filled and then open: disc, triangle, square, diamond. */
-    static const int symbols[PLOT_NSERIES] = {7, 9, 5, 13, 6, 8, 4, 12};
+    static const int symbols[PLOT_NSYMBOLS] = {7, 9, 5, 13, 6, 8, 4, 12, 9, 11};
     if (layer->mark == PLOT_LINE)
         fprintf(s->out, " lw %g%s", layer->size, layer->dashed ? " dt (4,3)" : "");
     else

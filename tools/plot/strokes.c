@@ -31,8 +31,8 @@ static void put(const plot_view *view, int x, int y, plot_cell cell)
 
 plot_cell plot_stroke(const plot_layer *layer)
 {
-    static const char symbols[PLOT_NSERIES + 1] = "ox+#@%&$";
-    plot_cell cell = {.letter = (uint32_t)symbols[layer->symbol % PLOT_NSERIES],
+    static const char symbols[PLOT_NSYMBOLS + 1] = "ox+#@%&$+-";
+    plot_cell cell = {.letter = (uint32_t)symbols[layer->symbol % PLOT_NSYMBOLS],
                       .ink = layer->colour};
     if (layer->mark == PLOT_AREAS)
         cell = (plot_cell){.letter = '?', .ink = PLOT_GREY};
