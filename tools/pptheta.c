@@ -90,7 +90,10 @@ static spat_status refuse_idle_options(cli *c, const arguments *a)
                 {"shard", ~OF(SURFACE)}};
     for (size_t i = 0; i < sizeof uses / sizeof *uses; i++)
         if (cli_given(c, uses[i].name) && !(uses[i].statistics >> a->opts.statistic & 1))
-            return cli_usage_error(c, "--%s has no part in this --stat", uses[i].name);
+            return cli_usage_error(
+                c, "--%s has no part in this --stat%s", uses[i].name,
+                uses[i].statistics & OF(RADIAL) && OF_PAIRS >> a->opts.statistic & 1 ? " without -m"
+                                                                                     : "");
     return cli_at_most_one(c, "t tmax");
 }
 
@@ -108,6 +111,8 @@ static spat_status settle_options(cli *c, arguments *a)
         return cli_usage_error(c, "--sector takes two directions, FROM,TO");
     if (a->test && !a->null.nsim)
         return cli_usage_error(c, "--test needs --nsim");
+    if (c->lonlat)
+        return cli_usage_error(c, "the pattern must be in a plane; project its coordinates");
     if (!a->input.window.text)
         return cli_usage_error(c, "the origin is needed; give --window disc:X,Y,R, or a sector");
     return refuse_idle_options(c, a);
@@ -138,8 +143,12 @@ static spat_status prepare(cli *c, arguments *a)
         st = place_grid(c, a);
     if (st == SPAT_OK && a->null.nsim)
         st = cli_settle_seed(c, &a->null.seed);
-    bool is_grid = is_surface && a->input.patterns.n == 1;
-    return st == SPAT_OK ? cli_open_output(c, is_grid ? &a->opts.grid : NULL) : st;
+    if (st == SPAT_OK && is_surface && a->input.patterns.n > 1)
+        st = cli_usage_error(c,
+                             "a surface is of one pattern, and the column %s has %zu; take one, as "
+                             "with --types and --cross A,A",
+                             a->input.group_column, a->input.patterns.n);
+    return st == SPAT_OK ? cli_open_output(c, is_surface ? &a->opts.grid : NULL) : st;
 }
 
 static spat_status summarise(cli *c, const spat_pattern *pattern, void *args)

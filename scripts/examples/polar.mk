@@ -18,7 +18,7 @@ first = $(word 1,$(subst +, ,$*))
 second = $(word 2,$(subst +, ,$*))
 ALONE = $(THETA) --cross $*,$* $(SMOOTH)
 BOTH = $(THETA) --cross $(first),$(second)
-sector = --sector "$$(sed -n 2p $(1)-arcs.csv | cut -d, -f1,2)"
+sector = --sector "$$(awk -F, 'NR == 2 { print $$(NF - 1) "," $$NF }' $(1)-arcs.csv)"
 
 all: radial.png angular.png
 
@@ -54,7 +54,7 @@ radial.csv angular.csv: %.csv: $(MAP)
 %-angles.csv: $(MAP)
 	$(ALONE) --stat uniformity $(SIMULATE) -o $@ $<
 
-# 6.3: models, in each type's fullest high sector.
+# 6.3: models, in each type's fullest high sector, trimmed to its points.
 %-poisson.csv: $(MAP) %-arcs.csv
 	$(ALONE) $(call sector,$*) -m conepoisson $(SIMULATE) -o $@ $<
 

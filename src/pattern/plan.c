@@ -107,7 +107,8 @@ static const char *conflict_in(const spat_pattern_opts *o, const spat_pattern *p
     if (o->correction == SPAT_CORRECTION_TORUS && window->kind != SPAT_WINDOW_BOX)
         return "--correction torus needs a rectangular window";
     if (o->correction == SPAT_CORRECTION_TRANSLATE && window->kind == SPAT_WINDOW_SECTOR)
-        return "--correction translate is not for a sector";
+        return "--correction translate is not for a sector; take isotropic or border, or give it "
+               "as a polygon";
     if (nearest && (pts->value || pts->weight || o->divisor))
         return "F, G and J take none of --marks, --intensity and --divisor";
     if (of_marks && (!pts->value || pts->weight || pattern->from || o->divisor))

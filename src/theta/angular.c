@@ -173,6 +173,7 @@ spat_status spat_theta_uniformity(spat_study *s, spat_theta_summary *out, spat_e
 typedef struct {
     double from, to; /* on a disc, `from` is below 0 for the arc that passes it */
     size_t count;
+    double first, last; /* of its points */
 } arc;
 
 static size_t find_arcs(const spat_study *s, const double *excess, arc *arcs)
@@ -180,7 +181,7 @@ static size_t find_arcs(const spat_study *s, const double *excess, arc *arcs)
     double step = s->cone->opening / (double)s->nodes;
     size_t n = 0;
     if (*excess >= 0)
-        arcs[n++] = (arc){0, s->cone->opening, 0};
+        arcs[n++] = (arc){0, s->cone->opening, 0, INFINITY, -INFINITY};
     for (size_t k = 0; k < s->nodes; k++) {
         if ((excess[k] >= 0) == (excess[k + 1] >= 0))
             continue;
@@ -188,7 +189,7 @@ static size_t find_arcs(const spat_study *s, const double *excess, arc *arcs)
         if (excess[k] >= 0)
             arcs[n - 1].to = crossing;
         else
-            arcs[n++] = (arc){crossing, s->cone->opening, 0};
+            arcs[n++] = (arc){crossing, s->cone->opening, 0, INFINITY, -INFINITY};
     }
     return n;
 }
@@ -200,7 +201,10 @@ static void count_points(const spat_study *s, arc *arcs, size_t n)
         size_t low = 0;
         for (size_t high = n; high - low > 1;)
             *(arcs[(low + high) / 2].from <= angle ? &low : &high) = (low + high) / 2;
-        arcs[low].count += arcs[low].from <= angle && angle <= arcs[low].to;
+        arc *own = &arcs[low];
+        if (own->from <= angle && angle <= own->to)
+            *own = (arc){own->from, own->to, own->count + 1, fmin(own->first, angle),
+                         fmax(own->last, angle)};
     }
 }
 
@@ -212,24 +216,43 @@ static int fullest_first(const void *left, const void *right)
     return (a->from > b->from) - (a->from < b->from);
 }
 
+/* Smoothing spreads an arc beyond a sharp edge. This one ends half a mean gap past its points. */
+static arc trimmed(arc own)
+{
+    if (own.count < 2 || own.first == own.last)
+        return own;
+    double margin = (own.last - own.first) / (double)(own.count - 1) / 2;
+    own.from = fmax(own.from, own.first - margin);
+    own.to = fmin(own.to, own.last + margin);
+    return own;
+}
+
+static double bearing(const spat_study *s, double angle)
+{
+    double turn = 2 * M_PI * s->unit;
+    return fmod(direction_at(s, angle) + turn, turn);
+}
+
 static spat_status list_arcs(spat_study *s, const arc *arcs, spat_theta_summary *out,
                              spat_error *err)
 {
-    double *from = spat_study_column(s, out, "from", false),
-           *to = spat_study_column(s, out, "to", false);
-    double *opening = spat_study_column(s, out, "opening", false);
-    double *count = spat_study_column(s, out, "n", true);
-    double *share = spat_study_column(s, out, "share", false), turn = 2 * M_PI * s->unit;
-    if (s->pool.failed)
-        return spat_no_memory(err);
-    for (size_t k = 0; k < out->nrows; k++) {
-        from[k] = fmod(direction_at(s, arcs[k].from) + turn, turn);
-        to[k] = fmod(direction_at(s, arcs[k].to), turn);
-        opening[k] = (arcs[k].to - arcs[k].from) * s->unit;
-        count[k] = (double)arcs[k].count;
-        share[k] = count[k] / (double)s->data.n;
+    static const char *const names[] = {"from",  "to",        "opening", "n",
+                                        "share", "trim_from", "trim_to"};
+    for (size_t c = 0; c < sizeof names / sizeof *names; c++) {
+        double *column = spat_study_column(s, out, names[c], strcmp(names[c], "n") == 0);
+        for (size_t k = 0; column && k < out->nrows; k++) {
+            arc own = arcs[k], trim = trimmed(own);
+            const double row[] = {bearing(s, own.from),
+                                  bearing(s, own.to),
+                                  (own.to - own.from) * s->unit,
+                                  (double)own.count,
+                                  (double)own.count / (double)s->data.n,
+                                  bearing(s, trim.from),
+                                  bearing(s, trim.to)};
+            column[k] = row[c];
+        }
     }
-    return SPAT_OK;
+    return s->pool.failed ? spat_no_memory(err) : SPAT_OK;
 }
 
 spat_status spat_theta_arcs(spat_study *s, spat_theta_summary *out, spat_error *err)
@@ -249,8 +272,10 @@ spat_status spat_theta_arcs(spat_study *s, spat_theta_summary *out, spat_error *
     size_t n = find_arcs(s, excess, arcs);
     count_points(s, arcs, n);
     if (is_disc(s) && *excess >= 0 && n > 1) {
-        arcs->from = arcs[--n].from - 2 * M_PI;
-        arcs->count += arcs[n].count;
+        const arc *end = &arcs[--n];
+        *arcs =
+            (arc){end->from - 2 * M_PI, arcs->to, arcs->count + end->count,
+                  fmin(arcs->first, end->first - 2 * M_PI), fmax(arcs->last, end->last - 2 * M_PI)};
     }
     qsort(arcs, n, sizeof *arcs, fullest_first);
     out->nrows = n;

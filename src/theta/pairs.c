@@ -198,14 +198,10 @@ static spat_status estimate(const spat_study *s, const spat_polars *sites, const
     const double *inner = is_star ? mean_intensities(s, sites, &o->r, &pool) : NULL;
     const double *other = is_star ? mean_intensities(s, sites, &o->s, &pool) : NULL;
     spat_status st = !cells || pool.failed ? spat_no_memory(err) : SPAT_OK;
-    if (st == SPAT_OK && isinf(cells[s->nrows - 1].weight))
-        st = spat_fail(err, SPAT_EINVAL,
-                       "a pair spans the whole window, so its edge weight is infinite; take "
-                       "shorter distances, or --distance cone");
     /* The edge weights restore the partners, so only the first point needs the sector's share. */
     double factor = pow(2 * M_PI / s->cone->opening, o->factor == SPAT_THETA_PRINTED ? 2 : 1);
     for (size_t k = 0; st == SPAT_OK && k < s->nrows; k++) {
-        values[k] = factor * cells[k].weight;
+        values[k] = isinf(cells[k].weight) ? NAN : factor * cells[k].weight;
         if (inner && other)
             values[k] /= inner[k / o->theta.n / o->s.n] * other[k / o->theta.n % o->s.n];
         if (pairs)
@@ -260,8 +256,10 @@ static spat_status fill(spat_study *s, const char *name, spat_theta_summary *out
     s->measure = measure;
     spat_status st =
         s->pool.failed ? spat_no_memory(err) : estimate(s, &s->data, &s->ctx, values, pairs, err);
-    if (st == SPAT_OK && isnan(*values))
-        spat_note(&s->ctx, SPAT_WARNING, "%s is NA where no point is within r, or none within s",
+    if (st == SPAT_OK && isnan(values[out->nrows - 1]) && pairs[out->nrows - 1] > 0)
+        spat_note(&s->ctx, SPAT_WARNING,
+                  "%s is NA where a pair spans the whole window, as its edge weight is infinite; "
+                  "take shorter distances, or --distance cone",
                   name);
     return st == SPAT_OK ? spat_study_prepare_trial(s, values, out, err) : st;
 }

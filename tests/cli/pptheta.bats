@@ -37,6 +37,7 @@ at() {
     at '5 350' '6 10' '5 0' '5 180' >caps.csv
     theta --stat arcs --angular-bandwidth 20 caps.csv >arcs.csv
     pick n arcs.csv | is 3 1
+    pick trim_from,trim_to arcs.csv | line 1 | near 1e-6 345 15
     pick from,to arcs.csv | awk '{ print $1 + $2, ($1 > $2) }' | near 0.01 360 1 360 0
     theta --stat arcs --radians --angular-bandwidth 0.3490658504 caps.csv >radians.csv
     pick to radians.csv | awk 'NR == 1 { print 450 - $1 * 45 / atan2(1, 1) }' |
@@ -86,8 +87,8 @@ at() {
     at '5 0' '0 0' | fails 1 ':3: a point at the origin has no direction' theta --stat arcs
     at '5 0' '5 10' | fails 1 'give --bandwidth' theta --stat radial
     at '5 0' '5 10 b' | fails 1 'all at one distance' theta --stat radii --types kind --cross a,b
-    at '10 0' '10 180' | fails 1 'edge weight is infinite' theta --t 20
-    at '5 0' '6 10' | warns 'Kstar is NA' theta --stat Kstar --r 1,6 --s 6 --theta 10 | pick Kstar | line 1 | is NA
+    at '10 0' '10 180' | warns 'edge weight is infinite' theta --r 10 --t 1,20 | pick K1 | is 0 NA
+    at '5 0' '6 10' | theta --stat Kstar --r 1,6 --s 6 --theta 10 | pick Kstar | line 1 | is NA
 }
 
 @test "options that would be ignored, or cannot be met, are refused" {
@@ -103,5 +104,6 @@ at() {
     fails 2 'must rise' theta --t 2,1 caps.csv
     fails 2 'the widest angle' theta --stat Kstar --sector 0,90 --theta 46 caps.csv
     fails 2 'the most is 1000000' theta --stat Kstar --steps 101 caps.csv
+    fails 2 'of one pattern' theta --stat surface --by kind caps.csv
     fails 2 'whole disc' pptheta --window sector:0,0,10,0,90 --sector 0,20 caps.csv
 }

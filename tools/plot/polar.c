@@ -66,8 +66,9 @@ spat_status plot_chart(plot_job *job)
         size_t first = k.columns.starts[g], n = plot_group_size(&k.columns, g);
         plot_panel *panel = plot_new_panel(&job->figure, "r", other);
         panel->axes[PLOT_X].from_zero = panel->axes[PLOT_Y].from_zero = true;
-        panel->axes[PLOT_SCALE].name = statistic;
-        if (k.columns.names)
+        job->figure.legend_title = statistic;
+        panel->title = has_signs || count > 1 ? NULL : statistic;
+        if (k.columns.names && !panel->title)
             panel->title = plot_format(&job->figure, "%s%s%s %s", group ? group : "",
                                        group && is_star ? ", " : "", is_star ? "theta" : "",
                                        k.columns.names[g]);
