@@ -47,8 +47,8 @@ spat_status spat_pattern_write_shard(spat_writer *writer, size_t number, const s
 
 /* Runs trial `number`, from 0, of a job whose trials have the same nsim, and writes a row for each
  * statistic; or, with the writer of a shard, does its part. A column with neither numbers nor text
- * is filled by its name: p, lo, hi, mean or sd of the verdict, or sign, which is + above hi, -
- * below lo, and else 0. */
+ * is filled by its name: p, lo, hi, mean or sd of the verdict; se, which is sd; or sign, which is +
+ * above hi, - below lo, and else 0. */
 spat_status spat_trial_write(spat_writer *writer, size_t number, const spat_trial *trial,
                              const spat_column *columns, size_t ncolumns, const spat_context *ctx,
                              spat_error *err);

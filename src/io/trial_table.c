@@ -34,7 +34,8 @@ static void fill_column(spat_column *column, const standing *s)
     const struct {
         const char *name;
         const double *number;
-    } results[] = {{"p", v->p}, {"lo", v->lo}, {"hi", v->hi}, {"mean", v->mean}, {"sd", v->sd}};
+    } results[] = {{"p", v->p},       {"lo", v->lo}, {"hi", v->hi},
+                   {"mean", v->mean}, {"sd", v->sd}, {"se", v->sd}};
     for (size_t i = 0; i < sizeof results / sizeof *results; i++)
         if (strcmp(column->name, results[i].name) == 0)
             column->number = results[i].number;
