@@ -11,6 +11,12 @@ typedef struct {
     void *storage;      /* the library's own; NULL when the values are yours */
 } spat_raster;
 
+/* A covariate that a raster gives: by this name, or wherever a table has no such column. */
+typedef struct {
+    const char *column; /* NULL: none */
+    spat_raster raster;
+} spat_covariate_grid;
+
 /* Finds the grid that points with values lie on. Nodes may be missing, but not repeated. */
 spat_status spat_raster_from_points(const spat_points *pts, spat_raster *out, spat_error *err);
 void spat_raster_free(spat_raster *raster);

@@ -9,12 +9,6 @@
 #include "spatial/variogram.h"
 #include "spatial/window.h"
 
-/* A covariate that a raster gives, wherever a table has no such column. */
-typedef struct {
-    const char *column; /* NULL: none */
-    spat_raster raster;
-} spat_covariate_grid;
-
 /* Which columns to use. Each is a name or 1-based number; a list has commas between them. */
 typedef struct {
     const char *coords; /* NULL: x,y or lon,lat or easting,northing, else the first two */

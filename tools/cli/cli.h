@@ -80,6 +80,8 @@ spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char
 /* The length of the "COL=" of "[COL=]FILE". */
 size_t cli_column_prefix(const char *text);
 spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
+/* Reads each "[COL=]FILE" into c->columns.grids. */
+spat_status cli_read_grids(cli *c, const cli_texts *named);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */
 spat_status cli_open_output(cli *c, const spat_grid *grid);

@@ -15,14 +15,14 @@ size_t cli_column_prefix(const char *text)
     return text[length] == '=' ? length + 1 : 0;
 }
 
-static spat_status read_covariate_grids(cli *c)
+spat_status cli_read_grids(cli *c, const cli_texts *named)
 {
-    if (c->covariate_grids.n > SPAT_MAX_COVARIATES)
+    if (named->n > SPAT_MAX_COVARIATES)
         return cli_usage_error(c, "there may be at most %d covariates", SPAT_MAX_COVARIATES);
     spat_status st = SPAT_OK;
     c->columns.grids = c->grids;
-    while (st == SPAT_OK && c->columns.ngrids < c->covariate_grids.n) {
-        char *text = spat_pool_string(&c->pool, c->covariate_grids.items[c->columns.ngrids]);
+    while (st == SPAT_OK && c->columns.ngrids < named->n) {
+        char *text = spat_pool_string(&c->pool, named->items[c->columns.ngrids]);
         if (!text)
             return spat_no_memory(&c->err);
         size_t prefix = cli_column_prefix(text);
@@ -39,7 +39,7 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
 {
     spat_table *table = NULL;
     *out = NULL;
-    spat_status st = read_covariate_grids(c);
+    spat_status st = cli_read_grids(c, &c->covariate_grids);
     if (st == SPAT_OK)
         st = cli_open_table(c, path, !like, &table);
     if (st == SPAT_OK)
