@@ -320,7 +320,7 @@ int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, ch
         say(c, c->err.msg);
     for (size_t i = 0; i < flat.n; i++)
         cli_option_release(flat.options[i], flat.bases[i]);
-    for (size_t i = 0; i < c->columns.ngrids; i++)
+    for (size_t i = 0; i < c->ngrids; i++)
         spat_raster_free(&c->grids[i].raster);
     free(c->notes.data);
     spat_pool_release(&c->pool);

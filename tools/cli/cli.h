@@ -41,6 +41,7 @@ typedef struct {
     spat_job job; /* its shard is zeroed without --shard */
     spat_buffer notes;
     spat_covariate_grid grids[SPAT_MAX_COVARIATES];
+    size_t ngrids;
     spat_pool pool;
     bool lonlat, quiet, verbose, help, help_roff, help_bash, version;
     cli_progress progress;
@@ -80,7 +81,7 @@ spat_status cli_read_patterns(cli *c, const char *path, bool is_main, const char
 /* The length of the "COL=" of "[COL=]FILE". */
 size_t cli_column_prefix(const char *text);
 spat_status cli_read_raster(cli *c, const char *path, spat_raster *out);
-/* Reads each "[COL=]FILE" into c->columns.grids. */
+/* Reads each "[COL=]FILE" into c->grids. */
 spat_status cli_read_grids(cli *c, const cli_texts *named);
 
 /* Opens c->writer, which cli_main() closes. grid is NULL unless the rows will be its nodes. */

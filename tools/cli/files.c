@@ -20,15 +20,14 @@ spat_status cli_read_grids(cli *c, const cli_texts *named)
     if (named->n > SPAT_MAX_COVARIATES)
         return cli_usage_error(c, "there may be at most %d covariates", SPAT_MAX_COVARIATES);
     spat_status st = SPAT_OK;
-    c->columns.grids = c->grids;
-    while (st == SPAT_OK && c->columns.ngrids < named->n) {
-        char *text = spat_pool_string(&c->pool, named->items[c->columns.ngrids]);
+    while (st == SPAT_OK && c->ngrids < named->n) {
+        char *text = spat_pool_string(&c->pool, named->items[c->ngrids]);
         if (!text)
             return spat_no_memory(&c->err);
         size_t prefix = cli_column_prefix(text);
         if (prefix)
             text[prefix - 1] = '\0';
-        spat_covariate_grid *grid = &c->grids[c->columns.ngrids++];
+        spat_covariate_grid *grid = &c->grids[c->ngrids++];
         grid->column = prefix ? text : NULL;
         st = cli_read_raster(c, text + prefix, &grid->raster);
     }
@@ -40,6 +39,8 @@ spat_status cli_read_dataset(cli *c, const char *path, const spat_dataset *like,
     spat_table *table = NULL;
     *out = NULL;
     spat_status st = cli_read_grids(c, &c->covariate_grids);
+    c->columns.grids = c->grids;
+    c->columns.ngrids = c->ngrids;
     if (st == SPAT_OK)
         st = cli_open_table(c, path, !like, &table);
     if (st == SPAT_OK)
