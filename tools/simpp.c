@@ -30,11 +30,11 @@ static const cli_tool tool = {
     .name = "simpp",
     .purpose =
         "Simulate point patterns. Writes sim,x,y. Only thin reads FILE. The models are\n"
-        "  poisson(lambda)\n"
+        "  poisson(lambda)  loglinear(intercept,x,y,xx,xy,yy,...)\n"
         "  thomas(kappa,mu,sigma)  matclust(kappa,mu,radius)  neyman(kappa,mu,var,...)\n"
         "  lgcp(mu,var,scale,nu)\n"
         "  matern1(lambda,r)  matern2(lambda,r)  matern3(lambda,r)  ssi(r)\n"
-        "  strauss(beta,gamma,r)  hardcore(beta,r)  pairpiece(beta)\n"
+        "  strauss(beta,gamma,r)  hardcore(beta,r)  pairpiece(beta,r1,gamma1,...)\n"
         "  square(spacing,sigma)  triangular(spacing,sigma)  hexagonal(spacing,sigma)\n"
         "  thin(p)\n"
         "  clumps(size,diameter,trend)\n"

@@ -9,6 +9,8 @@
 #include "spatial/window.h"
 
 #define SPAT_MAX_PROCESS_TERMS 16
+#define SPAT_MAX_PIECES 8   /* of a potential that is given by parameters */
+#define SPAT_MAX_GRIDS 16   /* covariates of an intensity */
 #define SPAT_MAX_POINTS 1e9 /* that a simulation may be expected to hold */
 #define SPAT_MAX_EFFORT                                                       \
     1e11 /* its expected operations; 100 times that for a chosen chain length \
@@ -52,7 +54,9 @@ typedef struct {
     const spat_potential *potential;
     const spat_points *given; /* in the window; replicate k thins number (k - 1) mod ngiven */
     size_t ngiven;
-    const spat_radial *radial; /* of a model on the cone; NULL: the intensity is uniform */
+    const spat_radial *radial;        /* of a model on the cone; NULL: the intensity is uniform */
+    const spat_covariate_grid *grids; /* of loglinear, by name */
+    size_t ngrids;
 } spat_simulator_opts;
 
 /* A model in a window, ready to simulate. */

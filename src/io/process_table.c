@@ -1,4 +1,5 @@
 /* The tables of a point process: its parameters, a pair potential and a radial density. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,6 +17,20 @@ static spat_word cell_word(const spat_table *table, size_t row, size_t column)
     return (spat_word){text, (int)strnlen(text, 100)};
 }
 
+/* A table of several groups' fits repeats its terms. */
+static spat_status add_parameter(spat_process *process, spat_word name, double value,
+                                 spat_error *err)
+{
+    spat_pp_param param;
+    spat_status st = spat_process_find(process, name, 0, &param, err);
+    if (st == SPAT_OK && !isnan(process->terms[process->n - 1].param[param]))
+        return spat_fail(err, SPAT_EINVAL,
+                         "%.*s is given twice; if the table has a fit for each of several groups, "
+                         "keep the rows of one",
+                         name.length, name.text);
+    return st == SPAT_OK ? spat_process_set(process, name, 0, value, err) : st;
+}
+
 /* A term of the model starts wherever its name changes. */
 static spat_status add_rows(const spat_table *table, size_t nrows, spat_process *process,
                             spat_error *err)
@@ -25,7 +40,10 @@ static spat_status add_rows(const spat_table *table, size_t nrows, spat_process 
     double estimates[MOST_ROWS];
     spat_status st =
         nrows > MOST_ROWS
-            ? spat_fail(err, SPAT_EINVAL, "%s: the model has too many rows", source)
+            ? spat_fail(err, SPAT_EINVAL,
+                        "%s: the model has too many rows; if the table has a fit for each of "
+                        "several groups, keep the rows of one",
+                        source)
             : spat_table_numbers(table, spat_table_lookup(table, "estimate"), estimates, 1, err);
     for (size_t row = 0; st == SPAT_OK && row < nrows; row++) {
         spat_word model = cell_word(table, row, models);
@@ -33,7 +51,7 @@ static spat_status add_rows(const spat_table *table, size_t nrows, spat_process 
         if (!process->n || !spat_word_is(model, process->terms[process->n - 1].kind->name))
             st = spat_process_add(process, model, process->n && spat_word_is(model, "thin"), &own);
         if (st == SPAT_OK)
-            st = spat_process_set(process, cell_word(table, row, terms), 0, estimates[row], &own);
+            st = add_parameter(process, cell_word(table, row, terms), estimates[row], &own);
         if (st != SPAT_OK)
             st = spat_fail(err, SPAT_EINVAL, "%s:%zu: %s", source, spat_table_line(table, row),
                            own.msg);

@@ -18,7 +18,8 @@ void spat_potential_free(spat_potential *potential)
 static spat_status check_potential(const spat_potential *h, spat_error *err)
 {
     if (!h || h->n == 0)
-        return spat_fail(err, SPAT_EOPTION, "give its table of r,gamma with --potential");
+        return spat_fail(err, SPAT_EOPTION,
+                         "give r1, gamma1 and so on, or its table of r,gamma with --potential");
     for (size_t k = 0; k < h->n; k++)
         if (!(h->r[k] > (k ? h->r[k - 1] : 0) && h->r[k] <= SPAT_MAX_MAGNITUDE &&
               h->gamma[k] >= 0 && h->gamma[k] <= SPAT_MAX_MAGNITUDE))
@@ -48,21 +49,53 @@ static void take_potential(spat_gibbs *g, const spat_potential *h, spat_pool *po
         g->powers[k] = pow(h->gamma[0], k);
 }
 
-static spat_status read_potential(spat_part *part, spat_gibbs *g, spat_pool *pool, spat_error *err)
+/* The pieces of pairpiece's parameters, which may be none. */
+static spat_status list_pieces(const spat_part *part, spat_potential *h, spat_error *err)
+{
+    const double *r = part->param + SPAT_PP_R1, *gamma = part->param + SPAT_PP_GAMMA1;
+    for (size_t k = 0; k < SPAT_MAX_PIECES; k++)
+        h->n = isnan(r[k]) && isnan(gamma[k]) ? h->n : k + 1;
+    if (h->n && part->opts->potential)
+        return spat_fail(err, SPAT_EOPTION,
+                         "its parameters give the pieces, so leave out --potential");
+    spat_status st = SPAT_OK;
+    for (size_t k = 0; st == SPAT_OK && k < h->n; k++) {
+        h->r[k] = r[k];
+        h->gamma[k] = gamma[k];
+        st = spat_part_require(part, err, spat_pp_nth(SPAT_PP_R1, k),
+                               spat_pp_nth(SPAT_PP_GAMMA1, k));
+        if (st == SPAT_OK && k && r[k] <= r[k - 1])
+            st = spat_fail(err, SPAT_EOPTION, "r%zu must be below r%zu", k, k + 1);
+    }
+    return st;
+}
+
+static spat_status list_range_and_core(const spat_part *part, spat_potential *h, spat_error *err)
 {
     const double *p = part->param;
-    bool strauss = part->kind->variant == SPAT_STRAUSS, cored = spat_part_has(part, SPAT_PP_HC);
-    double r[] = {p[SPAT_PP_HC], p[SPAT_PP_R]}, gamma[] = {0, strauss ? p[SPAT_PP_GAMMA] : 0};
-    const spat_potential own = {.n = 1 + (size_t)cored, .r = r + !cored, .gamma = gamma + !cored};
-    bool tabulated = part->kind->variant == SPAT_TABULATED;
+    bool strauss = part->kind->variant == SPAT_STRAUSS;
+    h->n = 1 + (size_t)spat_part_has(part, SPAT_PP_HC);
+    h->r[0] = p[SPAT_PP_HC];
+    h->r[h->n - 1] = p[SPAT_PP_R];
+    h->gamma[h->n - 1] = strauss ? p[SPAT_PP_GAMMA] : 0;
     spat_status st =
-        tabulated ? check_potential(part->opts->potential, err)
-                  : spat_part_require(part, err, SPAT_PP_R, strauss ? SPAT_PP_GAMMA : SPAT_PP_NONE);
-    if (st == SPAT_OK && r[0] >= r[1])
+        spat_part_require(part, err, SPAT_PP_R, strauss ? SPAT_PP_GAMMA : SPAT_PP_NONE);
+    if (st == SPAT_OK && p[SPAT_PP_HC] >= p[SPAT_PP_R])
         st = spat_fail(err, SPAT_EOPTION, "hc must be below r");
+    return st;
+}
+
+static spat_status read_potential(spat_part *part, spat_gibbs *g, spat_pool *pool, spat_error *err)
+{
+    double r[SPAT_MAX_PIECES], gamma[SPAT_MAX_PIECES] = {0};
+    spat_potential own = {.r = r, .gamma = gamma};
+    spat_status st = part->kind->variant == SPAT_TABULATED ? list_pieces(part, &own, err)
+                                                           : list_range_and_core(part, &own, err);
+    if (st == SPAT_OK && !own.n)
+        st = check_potential(part->opts->potential, err);
     if (st == SPAT_OK)
-        take_potential(g, tabulated ? part->opts->potential : &own, pool);
-    part->uses = SPAT_USES_ITERATIONS | (tabulated ? SPAT_USES_POTENTIAL : 0);
+        take_potential(g, own.n ? &own : part->opts->potential, pool);
+    part->uses = SPAT_USES_ITERATIONS | (own.n ? 0 : SPAT_USES_POTENTIAL);
     return st == SPAT_OK && pool->failed ? spat_no_memory(err) : st;
 }
 

@@ -60,11 +60,14 @@ size_t spat_count_centres(size_t count, double size, spat_random *random)
     return spat_min(spat_max(centres, 1), count);
 }
 
-spat_status spat_part_check_raster(const spat_part *part, const spat_raster *raster, double most,
-                                   spat_error *err)
+static const char *source_of(const spat_raster *raster)
 {
-    const spat_window *window = part->window;
-    const char *source = raster->source ? raster->source : "the grid";
+    return raster->source ? raster->source : "the grid";
+}
+
+spat_status spat_raster_check_cover(const spat_raster *raster, const spat_window *window,
+                                    spat_error *err)
+{
     if (window->dim != 2 || window->kind == SPAT_WINDOW_SPHERE)
         return spat_fail(err, SPAT_EOPTION, "a grid needs a window in the plane");
     size_t n = spat_grid_size(&raster->grid);
@@ -72,15 +75,23 @@ spat_status spat_part_check_raster(const spat_part *part, const spat_raster *ras
     if (!spat_raster_covers(raster, &window->bounds))
         return spat_fail(err, SPAT_EINVAL,
                          "%s covers only %.10g:%.10g,%.10g:%.10g; give a window within that",
-                         source, first.low[0], last.high[0], first.low[1], last.high[1]);
-    for (size_t node = 0; node < n; node++)
+                         source_of(raster), first.low[0], last.high[0], first.low[1], last.high[1]);
+    return SPAT_OK;
+}
+
+spat_status spat_part_check_raster(const spat_part *part, const spat_raster *raster, double most,
+                                   spat_error *err)
+{
+    spat_status st = spat_raster_check_cover(raster, part->window, err);
+    for (size_t node = 0, n = spat_grid_size(&raster->grid); st == SPAT_OK && node < n; node++)
         if (raster->values[node] < 0 || raster->values[node] > most) {
             spat_box cell = spat_raster_cell(raster, node);
             return spat_fail(err, SPAT_EINVAL, "%s has %g at %.10g,%.10g; it must be from 0 to %g",
-                             source, raster->values[node], (cell.low[0] + cell.high[0]) / 2,
-                             (cell.low[1] + cell.high[1]) / 2, most);
+                             source_of(raster), raster->values[node],
+                             (cell.low[0] + cell.high[0]) / 2, (cell.low[1] + cell.high[1]) / 2,
+                             most);
         }
-    return SPAT_OK;
+    return st;
 }
 
 double spat_part_ball(const spat_part *part, double r)

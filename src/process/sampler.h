@@ -32,13 +32,15 @@ enum {
     SPAT_USES_INTENSITY = 2,
     SPAT_USES_RETENTION = 4,
     SPAT_USES_POTENTIAL = 8,
-    SPAT_USES_RADIAL = 16
+    SPAT_USES_RADIAL = 16,
+    SPAT_USES_GRIDS = 32
 };
 
 /* A term of a model, in its window. */
 typedef struct {
     const spat_process_kind *kind;
     const double *param;
+    const spat_process_term *term; /* that those are from */
     const spat_window *window;
     const spat_simulator_opts *opts;
     size_t count;   /* the points it is to have, if it is the whole model; else 0 */
@@ -65,7 +67,7 @@ struct spat_sampler {
 extern const spat_sampler spat_poisson_sampler, spat_cluster_sampler, spat_matern_sampler,
     spat_sequential_sampler, spat_gibbs_sampler, spat_lattice_sampler, spat_thin_sampler,
     spat_cox_sampler, spat_clumps_sampler, spat_cone_sampler, spat_linked_sampler,
-    spat_mutual_sampler, spat_strauss2_sampler;
+    spat_mutual_sampler, spat_strauss2_sampler, spat_loglinear_sampler;
 
 enum { SPAT_ANY_CLUSTER = 1 };
 enum { SPAT_STRAUSS, SPAT_HARD_CORE, SPAT_TABULATED };
@@ -96,7 +98,11 @@ spat_status spat_part_check_size(const spat_part *part, spat_error *err);
 /* A Poisson number with mean count / size, held from 1 to count; with size 1, count itself. */
 size_t spat_count_centres(size_t count, double size, spat_random *random);
 
-/* Fails unless the raster is over all of a plane window, with values from 0 to `most`. */
+/* Fails unless the raster is over all of a plane window. */
+spat_status spat_raster_check_cover(const spat_raster *raster, const spat_window *window,
+                                    spat_error *err);
+
+/* The same, with values from 0 to `most`. */
 spat_status spat_part_check_raster(const spat_part *part, const spat_raster *raster, double most,
                                    spat_error *err);
 

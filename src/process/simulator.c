@@ -27,6 +27,8 @@ static spat_status check_options(const spat_simulator *s, unsigned uses, spat_er
         problem = "--retention-grid is for thin, as in thomas(25,4,0.03)*thin";
     else if (o->potential && !(uses & SPAT_USES_POTENTIAL))
         problem = "--potential is for pairpiece";
+    else if (o->ngrids && !(uses & SPAT_USES_GRIDS))
+        problem = "--covariate-grid is for loglinear";
     else if (o->radial && !(uses & SPAT_USES_RADIAL))
         problem = "--radial is for the models on a cone, such as conepoisson";
     else if (spat_process_needs_pattern(&s->process) != (o->ngiven > 0))
@@ -64,6 +66,7 @@ static spat_status prepare(spat_simulator *s, const spat_window *window, const s
         spat_part *part = &s->parts[i];
         *part = (spat_part){.kind = term->kind,
                             .param = term->param,
+                            .term = term,
                             .window = window,
                             .opts = &s->opts,
                             .count = s->process.n == 1 ? s->opts.count : 0,

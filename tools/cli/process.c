@@ -11,6 +11,7 @@ const cli_option cli_process_options[] = {
     {"iterations", 0, CLI_COUNT, AT(opts.iterations), "N", "steps of a Markov chain [in proportion to the pattern]"},
     {"intensity-grid", 0, CLI_INPUT, AT(intensity_file), "FILE", "a grid that multiplies lambda of poisson"},
     {"retention-grid", 0, CLI_INPUT, AT(retention_file), "FILE", "a grid that multiplies p of thin"},
+    {"covariate-grid", 0, CLI_TEXTS, AT(grids), "NAME=FILE", "a covariate of loglinear (repeatable)"},
     {"potential", 0, CLI_INPUT, AT(potential_file), "FILE", "the rows of r,gamma for pairpiece"},
     {"radial", 0, CLI_INPUT, AT(radial_file), "FILE", "the rows of r,density for a model on a cone"},
     {0}};
@@ -50,6 +51,10 @@ spat_status cli_process_read(cli *c, cli_process *p)
         (st = cli_open_table(c, p->radial_file, false, &table)) == SPAT_OK)
         st = spat_radial_read(table, &p->radial, &c->err);
     spat_table_close(table);
+    if (st == SPAT_OK)
+        st = cli_read_grids(c, &p->grids);
+    p->opts.grids = c->grids;
+    p->opts.ngrids = c->ngrids;
     p->opts.radial = p->radial_file ? &p->radial : NULL;
     p->opts.intensity = p->intensity_file ? &p->intensity : NULL;
     p->opts.retention = p->retention_file ? &p->retention : NULL;

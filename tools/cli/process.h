@@ -7,6 +7,7 @@
 typedef struct {
     const char *expression, *model_file, *intensity_file, *retention_file, *potential_file,
         *radial_file;
+    cli_texts grids;
     spat_simulator_opts opts;
     spat_process *model;
     spat_raster intensity, retention;
