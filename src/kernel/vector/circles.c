@@ -113,8 +113,23 @@ INLINE void sum_close_pairs(const spat_rectangle *r, bool translate, size_t at, 
         sums[classes[j]] += pairs->a[j];
 }
 
-INLINE void sum_runs(const spat_rectangle r, bool translate, size_t at, const spat_run *runs,
-                     size_t nruns, double *sums)
+/* No circle about either end of these pairs reaches the edge, so each weighs 1. */
+INLINE void count_close_pairs(const spat_rectangle *r, const close_pairs *pairs, size_t n,
+                              double *sums)
+{
+    const double step = r->step, per_step = 1 / step, slack = r->slack;
+    _Alignas(64) size_t classes[PAIR_ROOM];
+    for (size_t v = 0; v * LANES < n; v++) {
+        vec square = ((const vec *)pairs->d2)[v];
+        ((bitvec *)classes)[v] = class_of(square, vsqrt(square), step, per_step, slack);
+    }
+#pragma GCC unroll 4
+    for (size_t j = 0; j < n; j++)
+        sums[classes[j]] += 2;
+}
+
+INLINE void sum_runs(const spat_rectangle r, bool translate, bool is_deep, size_t at,
+                     const spat_run *runs, size_t nruns, double *sums)
 {
     close_pairs pairs;
     const vec x = splat(r.coord[0][at]), y = splat(r.coord[1][at]), bound2 = splat(r.bound2);
@@ -127,10 +142,12 @@ INLINE void sum_runs(const spat_rectangle r, bool translate, size_t at, const sp
             vec d2 = length2(lag, 2);
             mask near = at_most(d2, bound2) & later;
             later = at_most(bound2, bound2);
-            store_where(near, pairs.a + n,
-                        translate ? (bitvec)lag[0] : *(const bitvec *)(r.nearer + j));
-            store_where(near, pairs.b + n,
-                        translate ? (bitvec)lag[1] : *(const bitvec *)(r.farther + j));
+            if (!is_deep) {
+                store_where(near, pairs.a + n,
+                            translate ? (bitvec)lag[0] : *(const bitvec *)(r.nearer + j));
+                store_where(near, pairs.b + n,
+                            translate ? (bitvec)lag[1] : *(const bitvec *)(r.farther + j));
+            }
             n += store_where(near, pairs.d2 + n, (bitvec)d2);
         }
         if (n < PAIRS_AT_ONCE && ++run < runs + nruns) {
@@ -139,7 +156,10 @@ INLINE void sum_runs(const spat_rectangle r, bool translate, size_t at, const sp
         }
         *(vec *)(pairs.d2 + n) = splat(0);
         *(vec *)(pairs.a + n) = *(vec *)(pairs.b + n) = splat(SPAT_FAR);
-        sum_close_pairs(&r, translate, at, &pairs, n, sums);
+        if (is_deep)
+            count_close_pairs(&r, &pairs, n, sums);
+        else
+            sum_close_pairs(&r, translate, at, &pairs, n, sums);
         n = 0;
     }
 }
@@ -148,7 +168,9 @@ void KERNEL(rectangle_sums)(const spat_rectangle *rectangle, size_t at, const sp
                             size_t nruns, double *sums)
 {
     if (rectangle->translate)
-        sum_runs(*rectangle, true, at, runs, nruns, sums);
+        sum_runs(*rectangle, true, false, at, runs, nruns, sums);
+    else if (rectangle->nearer[at] * rectangle->nearer[at] > 4.001 * rectangle->bound2)
+        sum_runs(*rectangle, false, true, at, runs, nruns, sums);
     else
-        sum_runs(*rectangle, false, at, runs, nruns, sums);
+        sum_runs(*rectangle, false, false, at, runs, nruns, sums);
 }
