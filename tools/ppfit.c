@@ -37,7 +37,7 @@ static const cli_option model_options[] = {
 static const cli_option distance_options[] = {
     {"rmin", 0, CLI_REAL, AT(opts.rmin), "DIST", "the first r of a contrast, or the least range to try [0]"},
     {"rmax", 0, CLI_POSITIVE, AT(opts.rmax), "DIST", "the last [by the window and the points' spacing]"},
-    {"steps", 0, CLI_COUNT, AT(opts.steps), "N", "up to that [512 for a contrast, 64 for a range]"},
+    {"steps", 0, CLI_COUNT, AT(opts.steps), "N", "up to that [512 for a contrast; 256 for a range, or 64 above 1000 points]"},
     {"power", 0, CLI_POSITIVE, AT(opts.power), "C", "contrast K^C [0.25; 0.5 for matern1 and matern2]"},
     {"divisor", 0, CLI_SOME, AT(opts.divisor), "pairs|square", "of K, as in ppk"},
     {"pieces", 0, CLI_COUNT, AT(opts.pieces), "N", "of equal width, for a pairpiece with no distances [3]"},

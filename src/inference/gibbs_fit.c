@@ -7,7 +7,10 @@
 #include "inference/profile.h"
 
 /* The integral's error falls as the standard errors do, so its rows go by the points' spacing. */
-enum { ROWS_PER_SPACING = 8, LEAST_ROWS = 1021, LEAST_PROFILE_ROWS = 251, PROFILE_STEPS = 64 };
+enum { ROWS_PER_SPACING = 8, LEAST_ROWS = 1021, LEAST_PROFILE_ROWS = 251 };
+
+/* The fewer the points, the more jagged the profile, and the cheaper. */
+enum { FEW_POINTS = 1000, STEPS_FOR_FEW = 256, STEPS_FOR_MANY = 64 };
 
 typedef struct {
     spat_fitting *f;
@@ -102,9 +105,10 @@ static spat_status settle_range(gibbs_fit *g, spat_error *err)
     spat_fitting *f = g->f;
     spat_pp_param range = g->names.radius[g->names.n - 1];
     double usual = fmin(1.5 * spat_fitting_spacing(f), spat_window_shortest_side(f->window) / 8);
+    size_t steps = f->pts->n <= FEW_POINTS ? STEPS_FOR_FEW : STEPS_FOR_MANY;
     spat_range_search p = {.first = spat_core_of(f) != SPAT_PP_NONE,
                            .start = f->start[range],
-                           .steps = f->opts.steps ? f->opts.steps : PROFILE_STEPS};
+                           .steps = f->opts.steps ? f->opts.steps : steps};
     p.low = fmax(f->opts.rmin, p.first ? g->rings.r[0] : 0);
     p.high = f->opts.rmax > 0 ? f->opts.rmax : fmax(usual, 1.25 * p.start);
     if (!(p.low < p.high))

@@ -7,7 +7,7 @@
 #include "inference/potential.h"
 #include "inference/residuals.h"
 
-enum { ENOUGH_FOR_CHI_SQUARE = 30 }; /* points, times the root of the order */
+#define MOST_EDGE_SHIFT 0.035 /* which raises a size of 5% by under half a point */
 
 static const spat_side above[] = {SPAT_SIDE_ABOVE, SPAT_SIDE_ABOVE};
 
@@ -165,6 +165,19 @@ static spat_status observe_core(study *s, const spat_ppfit_job *job, size_t orde
     return st == SPAT_OK ? measure_core(s, job, NULL, s->observed, err) : st;
 }
 
+/* The edge hides a share of the close pairs that goes as their distance over the window's width.
+ * This is about the shift that makes in the statistic, in its standard deviations. */
+static double edge_shift(const spat_ppfit_job *job, double order)
+{
+    const spat_window *w = job->window;
+    double n = (double)job->pts->n, typical = sqrt(2 * order * w->measure / (M_PI * n * (n - 1)));
+    double length =
+        fmax(w->bounds.high[0] - w->bounds.low[0], w->bounds.high[1] - w->bounds.low[1]);
+    return job->opts.correction == SPAT_CORRECTION_TORUS
+               ? 0
+               : sqrt(order) * typical * length / w->measure;
+}
+
 spat_status spat_hard_core_test(const spat_ppfit_job *job, size_t order, const spat_context *ctx,
                                 spat_test *out, spat_error *err)
 {
@@ -173,8 +186,9 @@ spat_status spat_hard_core_test(const spat_ppfit_job *job, size_t order, const s
     if (st != SPAT_OK)
         return st;
     *out = (spat_test){"hardcore", *s.observed, gsl_cdf_chisq_Q(*s.observed, 2 * (double)order)};
-    if ((double)job->pts->n < ENOUGH_FOR_CHI_SQUARE * sqrt((double)order))
-        spat_note(ctx, SPAT_WARNING, "with so few points the edge makes p too small; give --nsim");
+    if (edge_shift(job, (double)order) > MOST_EDGE_SHIFT)
+        spat_note(ctx, SPAT_WARNING,
+                  "with so few points the edge may make p too small; give --nsim");
     return SPAT_OK;
 }
 
