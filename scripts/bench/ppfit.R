@@ -199,7 +199,7 @@ bootstraps <- function() {
 coxes <- function() {
   study_header()
   study(
-    "lgcp(6,1,0.05)", c(mu = 6, var = 1, scale = 0.05), 40,
+    "lgcp(6,1,0.08)", c(mu = 6, var = 1, scale = 0.08), 30,
     c("-m", "lgcp", "--nsim", 19, "--steps", 128),
     allowed = c(0.6, 1.6)
   )

@@ -12,6 +12,9 @@ enum { ROWS_PER_SPACING = 8, LEAST_ROWS = 1021, LEAST_PROFILE_ROWS = 251 };
 /* The fewer the points, the more jagged the profile, and the cheaper. */
 enum { FEW_POINTS = 1000, STEPS_FOR_FEW = 256, STEPS_FOR_MANY = 64 };
 
+/* The profile rises without end as a ring closes on the nearest pair alone. */
+#define PAST_CORE 1.2
+
 typedef struct {
     spat_fitting *f;
     spat_ring_names names;
@@ -109,8 +112,9 @@ static spat_status settle_range(gibbs_fit *g, spat_error *err)
     spat_range_search p = {.first = spat_core_of(f) != SPAT_PP_NONE,
                            .start = f->start[range],
                            .steps = f->opts.steps ? f->opts.steps : steps};
-    p.low = fmax(f->opts.rmin, p.first ? g->rings.r[0] : 0);
-    p.high = f->opts.rmax > 0 ? f->opts.rmax : fmax(usual, 1.25 * p.start);
+    double core = p.first ? g->rings.r[0] : 0;
+    p.low = f->opts.rmin > 0 ? fmax(f->opts.rmin, core) : PAST_CORE * core;
+    p.high = f->opts.rmax > 0 ? f->opts.rmax : fmax(usual, 1.5 * fmax(p.low, p.start));
     if (!(p.low < p.high))
         return spat_fail(err, SPAT_EINVAL,
                          "the range must be above %g and at most %g; raise --rmax", p.low, p.high);
@@ -125,7 +129,7 @@ static spat_status settle_range(gibbs_fit *g, spat_error *err)
         f->errors[range].source = SPAT_SE_BOUND;
         spat_note(f->ctx, SPAT_WARNING, "%s ended on the %s bound of its search, %.4g; %s",
                   spat_pp_param_name(range), is_high ? "upper" : "lower", is_high ? p.high : p.low,
-                  is_high ? "raise --rmax" : "the points may not interact");
+                  is_high ? "raise --rmax" : "the points may not interact beyond that");
     }
     return SPAT_OK;
 }

@@ -76,19 +76,18 @@ static spat_pp_param param_of(const regression *r, size_t j)
     return spat_pp_nth(SPAT_PP_INTERCEPT, r->term[j]);
 }
 
-/* A round number near the middle of a window that is far away. A fixed power would change its
- * meaning with the origin, and so would one whose lower powers are left out. */
+/* A round number near the middle of a window that is far away, along each axis where the free
+ * parameters can make up for the move. */
 static void choose_origin(spat_fitting *f)
 {
-    for (spat_pp_param p = SPAT_PP_INTERCEPT; p < SPAT_PP_COVARIATE; p++)
-        if (f->is_free[p] != (p <= (f->opts.trend == 2 ? SPAT_PP_YY : SPAT_PP_Y)) ||
-            !isnan(f->term.param[p]))
-            return;
+    bool has_product = f->is_free[SPAT_PP_XY] || !isnan(f->term.param[SPAT_PP_XY]);
     for (size_t d = 0; d < 2; d++) {
+        bool may_move = f->is_free[SPAT_PP_INTERCEPT] && f->is_free[SPAT_PP_X + d] &&
+                        (!has_product || f->is_free[SPAT_PP_Y - d]);
         double side = f->window->bounds.high[d] - f->window->bounds.low[d];
         double middle = f->window->bounds.low[d] + side / 2, unit = pow(10, floor(log10(side)));
-        double *origin = &f->term.param[spat_pp_nth(SPAT_PP_X0, d)];
-        if (isnan(*origin) && fabs(middle) > FAR_SIDES * side)
+        double *origin = &f->term.param[SPAT_PP_X0 + d];
+        if (may_move && isnan(*origin) && fabs(middle) > FAR_SIDES * side)
             *origin = round(middle / unit) * unit;
     }
 }

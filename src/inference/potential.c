@@ -30,8 +30,9 @@ static spat_status open_pieces(spat_fitting *f, spat_error *err)
     const double *r = f->term.param + SPAT_PP_R1;
     size_t n = count_pieces(f);
     if (isnan(r[0])) {
+        bool ends_in_range = n && f->is_free[SPAT_PP_R1 + n - 1];
         f->reads |= SPAT_READS_PIECES | SPAT_READS_DISTANCES;
-        n = spat_max(n, f->opts.pieces ? f->opts.pieces : f->is_free[SPAT_PP_R1] ? 1 : PIECES);
+        n = spat_max(n, f->opts.pieces ? f->opts.pieces : ends_in_range ? n : PIECES);
     }
     if (n > SPAT_MAX_PIECES)
         return spat_fail(err, SPAT_EOPTION, "--pieces may be at most %d", SPAT_MAX_PIECES);
@@ -40,6 +41,9 @@ static spat_status open_pieces(spat_fitting *f, spat_error *err)
             return spat_fail(err, SPAT_EOPTION,
                              "pairpiece needs all its distances, rising, as in "
                              "pairpiece(r1=2,r2=5); or none, for equal pieces of a free range");
+        if (isnan(r[k]) && f->term.param[SPAT_PP_GAMMA1 + k] == 0)
+            return spat_fail(err, SPAT_EOPTION,
+                             "with a factor fixed at 0, pairpiece needs its distances");
         spat_fitting_leave(f, spat_pp_nth(SPAT_PP_R1, k));
         spat_fitting_leave(f, spat_pp_nth(SPAT_PP_GAMMA1, k));
     }
