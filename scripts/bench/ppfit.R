@@ -179,7 +179,8 @@ errors <- function() {
 
 chains <- function() {
   study_header()
-  study(strauss, strauss_truth, 100, c("-m", "strauss(r=0.025)", "--method", "ml", "--samples", 400))
+  by_chains <- c("-m", "strauss(r=0.025)", "--method", "ml", "--samples", 400)
+  study(strauss, strauss_truth, 100, by_chains)
   study(strauss, c(strauss_truth, r = 0.025), 50, c("-m", "strauss", "--steps", 64))
 }
 

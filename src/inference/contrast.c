@@ -13,6 +13,7 @@
 enum { MOST_UNKNOWNS = 3, MOST_STARTS = 216, DESCENTS = 3, ROUNDS = 8 };
 #define MOST_CROWDING 10.0 /* primaries within r of a point, in Matérn's second model */
 #define LEAST_VARIANCE 1e-4
+#define MOST_NU 20.0
 
 typedef struct {
     spat_fitting *f;
@@ -44,6 +45,8 @@ static spat_status open_contrast(spat_fitting *f, spat_error *err)
         if (*param != SPAT_PP_LOG_MEAN && (f->term.param[*param] == 0 || f->start[*param] == 0))
             return spat_fail(err, SPAT_EOPTION, "%s must be positive", spat_pp_param_name(*param));
     }
+    if (fmax(f->term.param[SPAT_PP_NU], f->start[SPAT_PP_NU]) > MOST_NU)
+        return spat_fail(err, SPAT_EOPTION, "nu may be at most %g", MOST_NU);
     return SPAT_OK;
 }
 
@@ -155,6 +158,9 @@ static spat_status estimate_k(contrast *c, spat_error *err)
     if (c->first + 4 > c->k.n)
         return spat_fail(err, SPAT_EOPTION, "--rmin must be well below the last r, which is %g",
                          opts.rmax);
+    if (fmin(f->term.param[SPAT_PP_SCALE], f->start[SPAT_PP_SCALE]) < c->k.r[1] / 2)
+        return spat_fail(err, SPAT_EOPTION,
+                         "scale is below half a step of r; lower --rmax, or raise --steps");
     for (size_t i = c->first; i < c->k.n; i++)
         if (isnan(c->k.value[i]))
             return spat_fail(err, SPAT_EINVAL, "K is not defined at r = %g; lower --rmax",

@@ -87,6 +87,11 @@ spat_status spat_fitting_run(spat_fitting *f, const spat_ppfit_job *job, bool wa
         list_term(f, *param, out);
     for (size_t k = 0; k < f->term.ncovariates; k++)
         list_term(f, spat_pp_nth(SPAT_PP_COVARIATE, k), out);
+    for (const spat_ppfit_term *t = out->terms; t < out->terms + out->n; t++)
+        if (!(fabs(t->estimate) <= SPAT_MAX_MAGNITUDE))
+            return spat_fail(
+                err, SPAT_EINVAL,
+                "%s would be above 1e100; check the units of the template and the window", t->name);
     return SPAT_OK;
 }
 

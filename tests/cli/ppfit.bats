@@ -143,6 +143,9 @@ END
     fails 2 'is not among the models' pines -m ssi
     fails 2 'cannot be fitted' pines -m thomas+poisson
     fails 2 'sigma must be positive' pines -m 'thomas(sigma=0)'
+    fails 2 'nu may be at most' pines -m 'lgcp(nu=1e6)'
+    fails 2 'below half a step' pines -m 'lgcp(scale=0.01)'
+    fails 1 'check the units' pines -m 'thomas(kappa=1e-200,sigma=1)' -q
     fails 2 'needs all its distances' pines -m 'pairpiece(r1=2,r3=5)'
     fails 2 'does not exist without a hard core' pines -m 'strauss(gamma=2)'
 }

@@ -19,7 +19,7 @@ typedef struct {
     const char *name, *model;
     scene_shape shape;
     spat_ppfit_opts opts;
-    int count;
+    size_t count;
     double truth[5];   /* of each term */
     double bias;       /* that is allowed, in the estimates' standard deviations */
     size_t iterations; /* a quarter of the default, which gibbs.c shows to be enough */
@@ -68,7 +68,7 @@ static void the_parameters_are_recovered(void **state)
         replicates_of(c->model, c->shape, (spat_simulator_opts){.iterations = c->iterations});
     tally estimates[5] = {{0}}, variances[5] = {{0}};
     spat_ppfit fit = {0};
-    for (int k = 0; k < c->count; k++) {
+    for (size_t k = 0; k < c->count; k++) {
         spat_points pts = next_pattern(&r);
         assert_ok(spat_ppfit_run(&(spat_ppfit_job){&pts, r.window, c->opts}, &alone, &fit, &err));
         for (size_t j = 0; j < fit.n; j++)
@@ -82,7 +82,7 @@ static void the_parameters_are_recovered(void **state)
     for (size_t j = 0; j < 5; j++) {
         if (estimates[j].n == 0)
             continue;
-        double error = tally_error(&estimates[j]), sd = error * sqrt(c->count);
+        double error = tally_error(&estimates[j]), sd = error * sqrt(estimates[j].n);
         assert_close((estimates[j].mean - c->truth[j]) / (4 * error + c->bias * sd), 0, 1);
         assert_true(error < 0.1 * fabs(c->truth[j]));
         if (c->count > 100)
