@@ -122,13 +122,13 @@ static spat_status open_sources(cli *c, cli_targets *t)
         st = spat_raster_read(t->table, &t->mask, &c->err);
         t->grid = t->mask.grid;
     }
-    t->on_grid = cli_given(c, "grid") || t->mask.values;
+    t->on_grid = cli_given(c, "grid") || t->grid.dim;
     if (st == SPAT_OK && !t->data)
         st = stand_in_for_data(c, t);
     if (st != SPAT_OK)
         return st;
     const spat_points *pts = spat_dataset_points(t->data);
-    if (cli_any_given(c, cli_window_options))
+    if (!t->boundary.window && cli_any_given(c, cli_window_options))
         st = cli_window_read(c, &t->boundary, t->blank ? NULL : pts);
     if (st == SPAT_OK && t->boundary.window && spat_window_dim(t->boundary.window) > pts->dim)
         st = cli_usage_error(c, "the window has more coordinates than the data");

@@ -46,8 +46,8 @@ extern const cli_option cli_target_options[];
 
 bool cli_targets_given(const cli *c);
 
-/* Prepares the targets for this data, which may be NULL, and opens the output to suit. Close them
- * whatever happens. */
+/* Prepares the targets for this data, which may be NULL, and opens the output to suit. A grid or a
+ * boundary that is set already stands. Close them whatever happens. */
 spat_status cli_targets_open(cli *c, cli_targets *targets, const spat_dataset *data);
 void cli_targets_close(cli_targets *targets);
 
