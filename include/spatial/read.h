@@ -32,6 +32,7 @@ typedef struct {
     bool several;       /* `value` may be a list, and a row needs only one of those */
     const char *time;   /* a further coordinate */
     const char *errors; /* variances of measurement error, of the first value */
+    bool keep_cells;    /* for spat_dataset_cell() */
 } spat_column_opts;
 
 /* The points of a table, with the names and the text that they came with. */
@@ -56,6 +57,11 @@ const char *spat_dataset_covariate_name(const spat_dataset *dataset, size_t cova
  * called x, y, z and value. */
 const char *spat_dataset_name(const spat_dataset *dataset, int field);
 const char *spat_dataset_text(const spat_dataset *dataset, size_t row, int field);
+
+/* With keep_cells, all the table's columns, used or not. A cell is as from spat_table_text(). */
+size_t spat_dataset_width(const spat_dataset *dataset);
+const char *spat_dataset_heading(const spat_dataset *dataset, size_t column);
+const char *spat_dataset_cell(const spat_dataset *dataset, size_t row, size_t column);
 
 /* The groups are numbered as they first appear. A name is the group's text, with a carriage return
  * between several columns. */

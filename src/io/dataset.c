@@ -25,6 +25,9 @@ struct spat_dataset {
     spat_variables variables;
     spat_buffer texts, text_starts; /* each row's fields, one after another */
     spat_labels groups, types;
+    size_t width; /* 0 unless the cells are kept */
+    const char **headings;
+    spat_buffer cells, cell_starts; /* where each starts, plus one; 0 if it is missing */
 };
 
 struct spat_site_reader {
@@ -121,6 +124,29 @@ static bool keep_texts(spat_dataset *set, const spat_table *table, size_t row)
     return ok;
 }
 
+static bool keep_cells(spat_dataset *set, const spat_table *table, size_t row)
+{
+    bool ok = true;
+    for (size_t column = 0; ok && column < set->width; column++) {
+        const char *text = spat_table_text(table, row, column);
+        size_t start = text ? set->cells.size + 1 : 0;
+        ok = spat_buffer_append(&set->cell_starts, &start, sizeof start) &&
+             (!text || spat_buffer_append(&set->cells, text, strlen(text) + 1));
+    }
+    return ok;
+}
+
+static void keep_headings(spat_dataset *set, const spat_table *table)
+{
+    set->headings = SPAT_NEW(&set->pool, set->width, const char *);
+    if (!set->headings)
+        return;
+    for (size_t column = 0; column < set->width; column++)
+        set->headings[column] = spat_pool_string(&set->pool, spat_table_name(table, column));
+    for (int d = 0; d < set->read.roles.dim; d++)
+        set->headings[set->read.roles.coords[d]] = set->names.coords[d];
+}
+
 typedef struct {
     size_t count;
     size_t lines[5];
@@ -154,6 +180,7 @@ static bool keep_rows(spat_dataset *set, const spat_table *table, size_t nrows, 
             continue;
         lines[read->n++] = lines[from];
         if ((keep_text && has_first && !keep_texts(set, table, row)) ||
+            (has_first && !keep_cells(set, table, row)) ||
             !spat_labels_add(&set->groups, table, row, read->roles.groups, read->roles.ngroups) ||
             !spat_labels_add(&set->types, table, row, &read->roles.type, ntypes))
             return false;
@@ -230,6 +257,7 @@ static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat
                           : spat_roles_choose(table, opts, ctx, roles, err);
     skipped_rows skipped = {0};
     size_t nrows = 0;
+    set->width = opts->keep_cells ? spat_table_width(table) : 0;
     while (st == SPAT_OK && (st = spat_table_next(table, &nrows, err)) == SPAT_OK && nrows) {
         st = read_batch(&set->read, table, nrows, err);
         if (st == SPAT_OK && !keep_rows(set, table, nrows, opts->keep_text, &skipped))
@@ -242,6 +270,8 @@ static spat_status read_dataset(spat_dataset *set, spat_table *table, const spat
     if (st != SPAT_OK)
         return st;
     set->names = spat_roles_name(table, roles, &set->pool);
+    if (set->width)
+        keep_headings(set, table);
     set->pts = points_of(&set->read, table, set->read.n);
     set->pts.source = spat_pool_string(&set->pool, set->pts.source);
     set->pts.sphere_radius = like ? like->pts.sphere_radius : opts->sphere_radius;
@@ -303,6 +333,8 @@ void spat_dataset_free(spat_dataset *set)
         spat_points_free(&set->variables.of[v]);
     free(set->texts.data);
     free(set->text_starts.data);
+    free(set->cells.data);
+    free(set->cell_starts.data);
     free(set->groups.keys.data);
     free(set->types.keys.data);
     spat_pool_release(&set->pool);
@@ -317,6 +349,22 @@ const spat_points *spat_dataset_points(const spat_dataset *set)
 const char *spat_dataset_name(const spat_dataset *set, int field)
 {
     return field < set->pts.dim ? set->names.coords[field] : set->names.values[0];
+}
+
+size_t spat_dataset_width(const spat_dataset *set)
+{
+    return set->width;
+}
+
+const char *spat_dataset_heading(const spat_dataset *set, size_t column)
+{
+    return set->headings[column];
+}
+
+const char *spat_dataset_cell(const spat_dataset *set, size_t row, size_t column)
+{
+    size_t start = ((const size_t *)(const void *)set->cell_starts.data)[row * set->width + column];
+    return start ? set->cells.data + start - 1 : NULL;
 }
 
 const spat_variables *spat_dataset_variables(const spat_dataset *set)
