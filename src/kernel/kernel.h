@@ -7,6 +7,7 @@
 
 #include "kernel/conditionals.h"
 #include "kernel/pairs.h"
+#include "kernel/smoothing.h"
 #include "kernel/systems.h"
 #include "spatial/context.h"
 
@@ -96,6 +97,13 @@ typedef struct {
     /* Replaces squared distances by weights, relative to the greatest, and returns the weighted
      * mean. Both arrays are padded to pairs of vectors. An infinite distance has no weight. */
     double (*weighted_mean)(spat_weighting rule, size_t n, const double *values, double *d2);
+
+    /* The sum of weight times profile over a run of points, without the one at `skip`. */
+    double (*profile_sum)(const spat_smoothing *smoothing, spat_run run, size_t skip);
+    /* Adds a weighted stencil about a site, which must fit, to a lattice; and sums the lattice
+     * under the stencil about any site. */
+    void (*spread)(const spat_gauss_lattice *lattice, const double site[2], double weight);
+    double (*gather)(const spat_gauss_lattice *lattice, const double site[2]);
 
     /* The roots of squared distances, and for each the least k with distance <= k step + slack. */
     void (*classify)(size_t n, const double *d2, double step, double slack, double *dist,

@@ -25,6 +25,9 @@ double KERNEL(kth_least)(double *keys, size_t n, size_t k, double guess);
 void KERNEL(squared_distances)(const spat_candidates *sites, double sphere_radius,
                                const double target[3], double *d2);
 double KERNEL(weighted_mean)(spat_weighting rule, size_t n, const double *values, double *d2);
+double KERNEL(profile_sum)(const spat_smoothing *smoothing, spat_run run, size_t skip);
+void KERNEL(spread)(const spat_gauss_lattice *lattice, const double site[2], double weight);
+double KERNEL(gather)(const spat_gauss_lattice *lattice, const double site[2]);
 void KERNEL(classify)(size_t n, const double *d2, double step, double slack, double *dist,
                       size_t *classes);
 void KERNEL(hide_arcs)(const spat_edge_view *edge, double slack, size_t n, const double *radii,
