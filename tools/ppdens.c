@@ -17,7 +17,7 @@ typedef struct {
     bool at_data, leave_in, criterion, summary;
 
     spat_intensity *estimator; /* of the pattern in hand */
-    spat_buffer values;
+    spat_buffer values, columns;
     double *results[MAX_RESULTS]; /* at the data, by row of the dataset */
     bool *is_inside;
     size_t *rows;
@@ -109,31 +109,33 @@ static spat_status fit(cli *c, const spat_pattern *pattern, void *args)
 
 /* Maps. */
 
+/* As cli_targets_write(), with the group in front. */
+static spat_status write_targets(cli *c, cli_targets *t, arguments *a, spat_column result)
+{
+    size_t n = t->ncolumns;
+    spat_column *columns = spat_buffer_reserve(&a->columns, n + 2, sizeof *columns);
+    if (!columns)
+        return spat_no_memory(&c->err);
+    size_t ngroups = cli_group_column(&a->input, columns);
+    t->columns[n++] = result;
+    cli_group_column(&a->input, t->columns + n);
+    spat_status st = cli_rename_clashes(c, t->columns, t->ncolumns, n + ngroups, &t->pool);
+    if (st != SPAT_OK)
+        return st;
+    memcpy(columns + ngroups, t->columns, n * sizeof *columns);
+    n += ngroups;
+    return t->repeated ? spat_writer_rows(c->writer, columns, n, t->sites.n, &c->err)
+                       : spat_writer_rows_at(c->writer, columns, n, t->sites.n, t->places, &c->err);
+}
+
 static spat_status write_map(cli *c, cli_targets *t, void *args)
 {
     arguments *a = args;
     double *values = spat_buffer_reserve(&a->values, t->sites.n + 1, sizeof *values);
-    if (!values)
-        return spat_no_memory(&c->err);
-    spat_status st = spat_intensity_at(a->estimator, &t->sites, values, &c->err);
-    if (st != SPAT_OK)
-        return st;
-    /* The group goes first, as in every tool. It is the targets' own columns that are renamed. */
-    spat_column *columns = t->columns;
-    size_t n = t->ncolumns;
-    columns[n++] = (spat_column){.name = "intensity", .number = values, .is_layer = true};
-    size_t ngroups =
-        spat_writer_is_raster(c->writer) ? 0 : cli_group_column(&a->input, columns + n);
-    st = cli_rename_clashes(c, columns, t->ncolumns, n + ngroups, &c->pool);
-    spat_column group = columns[n];
-    memmove(columns + ngroups, columns, n * sizeof *columns);
-    columns[0] = ngroups ? group : columns[0];
-    if (st == SPAT_OK)
-        st = t->repeated ? spat_writer_rows(c->writer, columns, n + ngroups, t->sites.n, &c->err)
-                         : spat_writer_rows_at(c->writer, columns, n + ngroups, t->sites.n,
-                                               t->places, &c->err);
-    memmove(columns, columns + ngroups, n * sizeof *columns);
-    return st;
+    spat_status st = values ? spat_intensity_at(a->estimator, &t->sites, values, &c->err)
+                            : spat_no_memory(&c->err);
+    const spat_column result = {.name = "intensity", .number = values, .is_layer = true};
+    return st == SPAT_OK ? write_targets(c, t, a, result) : st;
 }
 
 static spat_status map_group(cli *c, const spat_pattern *pattern, void *args)
@@ -320,6 +322,10 @@ static const char *misuse(const cli *c, const arguments *a)
          tiles = a->opts.method == SPAT_INTENSITY_DIRICHLET;
     if (a->bandwidth && !kernel)
         return "--bandwidth is for --method kernel";
+    if (cli_given(c, "kernel") && !kernel && a->opts.method != SPAT_INTENSITY_ADAPTIVE)
+        return "--kernel is for --method kernel and adaptive";
+    if (cli_given(c, "correction") && tiles)
+        return "--correction is not for Dirichlet tiles, which end at the window's edge";
     if (a->leave_in && (!a->at_data || tiles))
         return "--leave-in is for --at-data, where Dirichlet tiles have no need of it";
     if (a->summary && !tiles)
@@ -365,6 +371,7 @@ static spat_status run(cli *c, void *args)
         st = a->at_data || a->criterion || a->summary ? tabulate(c, a) : map(c, a);
     spat_intensity_free(a->estimator);
     free(a->values.data);
+    free(a->columns.data);
     cli_patterns_release(&a->input);
     return st;
 }

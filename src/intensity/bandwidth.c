@@ -191,6 +191,18 @@ static spat_status take_best(spat_intensity *e, spat_error *err)
     return SPAT_OK;
 }
 
+/* To the number that is reported, so that giving it makes the same map. It goes up if a narrower
+ * kernel can leave a point without neighbours. */
+static void round_choice(spat_smoothness *s)
+{
+    double unit = pow(10, floor(log10(s->bandwidth)) - 2);
+    if (s->ntried && isnan(s->tried[0].criterion))
+        s->bandwidth = ceil(s->bandwidth / unit) * unit;
+    char text[SPAT_NUMBER_SIZE];
+    *spat_format_number(text, s->bandwidth, 3) = '\0';
+    spat_parse_number(text, '.', &s->bandwidth);
+}
+
 spat_status spat_bandwidth_choose(spat_intensity *e, spat_error *err)
 {
     const spat_points *pts = e->pts;
@@ -205,10 +217,7 @@ spat_status spat_bandwidth_choose(spat_intensity *e, spat_error *err)
                                                           : score_by_smoothing(e, err);
     if (st == SPAT_OK && e->opts.rule != SPAT_BANDWIDTH_SCOTT)
         st = take_best(e, err);
-    if (st == SPAT_OK) { /* so that the number reported gives the same map again */
-        char text[SPAT_NUMBER_SIZE];
-        *spat_format_number(text, e->smoothness.bandwidth, 3) = '\0';
-        spat_parse_number(text, '.', &e->smoothness.bandwidth);
-    }
+    if (st == SPAT_OK)
+        round_choice(&e->smoothness);
     return st;
 }

@@ -120,7 +120,7 @@ static double along_row(const void *user, spat_xy p)
     return left <= right ? fmin(fmax(p.x, left), right) : 0;
 }
 
-/* A side as short as the slack has no direction to speak of. */
+/* Within the slack, the sides of a sliver enclose its whole line; the radius rules that out. */
 static bool holds(const tile *t, spat_xy p)
 {
     for (const spat_xy *a = t->corners, *b = a + 1; a < t->corners + t->n; a++, b++)
@@ -148,7 +148,8 @@ static void trace(void *user, const spat_stroke *s)
     const spat_antiderivative row = {along_row, t, true};
     for (size_t i = 1; i < n; i++) {
         t->area += spat_stroke_integral(s, cuts[i - 1], cuts[i], &row);
-        t->meets_edge = t->meets_edge || holds(t, spat_stroke_at(s, cuts[i - 1]));
+        t->meets_edge = t->meets_edge || holds(t, spat_stroke_at(s, cuts[i - 1])) ||
+                        holds(t, spat_stroke_at(s, (cuts[i - 1] + cuts[i]) / 2));
     }
 }
 

@@ -123,7 +123,8 @@ static spat_status check_enough(const spat_intensity *e, bool leave_out, spat_er
 static spat_status warn_of_coincidence(const spat_intensity *e, const char *effect, spat_error *err)
 {
     const spat_points *pts = e->pts;
-    size_t *first = malloc(pts->n * sizeof *first), i = 0;
+    spat_pool pool = {0};
+    size_t *first = SPAT_RAW(&pool, pts->n, size_t), i = 0;
     size_t repeats = first ? spat_find_first_rows(pts, first) : pts->n;
     if (repeats && repeats < pts->n) {
         while (first[i] == i)
@@ -133,7 +134,7 @@ static spat_status warn_of_coincidence(const spat_intensity *e, const char *effe
                   spat_points_source(pts), repeats, repeats == 1 ? " coincides" : "s coincide",
                   spat_points_line(pts, first[i]), spat_points_line(pts, i), effect);
     }
-    free(first);
+    spat_pool_release(&pool);
     return repeats < pts->n ? SPAT_OK : spat_no_memory(err);
 }
 

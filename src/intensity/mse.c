@@ -8,8 +8,8 @@
 
 enum { STEPS = 8192, LEAST_STEPS = 16 }; /* of K in all, and within the narrowest h */
 
-#define MOST_PAIRS 4e9
-#define RATIO 1.02 /* from one h to the next */
+#define MOST_PAIRS 1e9 /* or a thousand for each point */
+#define RATIO 1.02     /* from one h to the next */
 
 /* Of two unit discs, as a share of one. */
 static double overlap(double distance)
@@ -33,8 +33,9 @@ spat_status spat_bandwidth_score_mse(spat_intensity *e, spat_error *err)
     spat_pattern pattern = {.pts = *e->pts};
     pattern.pts.value = pattern.pts.weight = NULL;
     double n = (double)e->pts->n, intensity = n / e->window->measure;
+    double neighbours = fmax(MOST_PAIRS / n, 1000);
     const spat_pattern_opts opts = {.rmax = fmin(spat_window_shortest_side(e->window) / 2,
-                                                 sqrt(MOST_PAIRS / (M_PI * n * intensity))),
+                                                 sqrt(neighbours / (M_PI * intensity))),
                                     .steps = STEPS};
     const spat_context silent = spat_context_silent(&e->ctx);
     spat_curve k;

@@ -296,7 +296,8 @@ static void no_bandwidth_is_better(void **state)
         else
             assert_close(t->criterion, plain_criterion(&s, c->opts, t->bandwidth), 1e-9);
     double best = plain_criterion(&s, c->opts, chosen->bandwidth);
-    for (double factor = 1.02; factor < 20; factor = pow(factor, 1.6)) {
+    for (int k = 0; k < 11; k++) {
+        double factor = pow(1.02, pow(1.6, k));
         assert_true(plain_criterion(&s, c->opts, chosen->bandwidth * factor) > best);
         assert_true(plain_criterion(&s, c->opts, chosen->bandwidth / factor) > best);
     }

@@ -119,7 +119,8 @@ static void lattice_gives_the_same_masses(void **state)
 {
     scene s = scene_make(((const scene_case *)*state)->spec, 2);
     const spat_points *pts = &s.pattern.pts;
-    for (double h = 0.7 * s.scale; h < 1000 * s.scale; h *= 30) {
+    for (int k = 0; k < 3; k++) {
+        double h = 0.7 * pow(30, k) * s.scale;
         spat_pool pool = {0};
         spat_masses m = {s.window, spat_shape_of(SPAT_SMOOTH_GAUSSIAN), h};
         assert_true(spat_masses_expect(&m, 100000, NULL, &pool));
@@ -153,11 +154,12 @@ static void sectors_divide_a_disc(void **state)
                 *wide = window_from("sector:1,2,5,110,360");
     for (size_t k = 0; k < 4; k++) {
         const spat_kernel_shape *shape = shape_number(k);
-        for (double h = 0.25; h < 100; h *= 4)
-            for (size_t i = 0; i < COUNT(sites); i++)
-                assert_close(spat_mass_inside(narrow, shape, h, sites[i]) +
-                                 spat_mass_inside(wide, shape, h, sites[i]),
-                             spat_mass_inside(disc, shape, h, sites[i]), 1e-13);
+        for (size_t i = 0; i < 5 * COUNT(sites); i++) {
+            const double h = 0.25 * pow(4, (double)(i % 5)), *site = sites[i / 5];
+            assert_close(spat_mass_inside(narrow, shape, h, site) +
+                             spat_mass_inside(wide, shape, h, site),
+                         spat_mass_inside(disc, shape, h, site), 1e-13);
+        }
         if (!shape->is_square)
             assert_close(spat_mass_inside(wide, shape, 0.5, sites[0]), 250.0 / 360, 1e-13);
     }
