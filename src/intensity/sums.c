@@ -4,6 +4,9 @@
 
 /* A lattice pays from this many points, and may have this many nodes for each. */
 enum { LEAST_FOR_LATTICE = 256, NODES_PER_POINT = 16 };
+/* So many leaves are summed more quickly than they are told apart. */
+enum { SHORT_RUN = 3 };
+enum { MAX_DEPTH = 64 };
 
 #define LEFT_OUT_ERROR 1e-9
 #define LONGEST_REACH 20.0 /* of the Gaussian profile */
@@ -27,13 +30,15 @@ static void shift(double zeroth, double *first, double *second, double lag)
 }
 
 /* A node's moments about any site. */
-static spat_node_moments moments_about(const spat_kernel_sums *s, spat_node node,
-                                       const double site[2])
+static inline spat_node_moments moments_about(const spat_kernel_sums *s, spat_node node,
+                                              const double site[2])
 {
     spat_node_moments m = s->moments[node.index];
     const double *corner = s->tree->boxes[node.index].low;
+#pragma GCC unroll 3
     for (int j = 0; j < 3; j++)
         shift(m.of[0][j], &m.of[1][j], &m.of[2][j], corner[0] - site[0]);
+#pragma GCC unroll 3
     for (int i = 0; i < 3; i++)
         shift(m.of[i][0], &m.of[i][1], &m.of[i][2], corner[1] - site[1]);
     return m;
@@ -140,11 +145,13 @@ static double extent2(const spat_kernel_shape *shape, const double parts[2])
 static void measure_box(const walk *w, const spat_box *box, double *least2, double *greatest2)
 {
     double near[2], far[2];
+#pragma GCC unroll 2
     for (int d = 0; d < 2; d++) {
         double ahead = (box->low[d] - w->smoothing.site[d]) * w->smoothing.per_bandwidth,
                behind = (w->smoothing.site[d] - box->high[d]) * w->smoothing.per_bandwidth;
         double gap = ahead > behind ? ahead : behind, span = ahead > behind ? behind : ahead;
-        near[d] = gap > 0 ? gap * gap : 0;
+        gap = (gap + fabs(gap)) / 2; /* or 0, with no branch to mispredict */
+        near[d] = gap * gap;
         far[d] = span * span;
     }
     *least2 = extent2(w->sums->shape, near);
@@ -160,56 +167,65 @@ static double covered_sum(const walk *w, spat_node node)
     return sum > 0 ? sum : 0;
 }
 
-static void descend(walk *w, spat_node node)
+/* Adds a node to the sum, or gives false if it must be split. */
+static bool take_whole(walk *w, spat_node node)
 {
     const spat_kernel_sums *s = w->sums;
     double least2, greatest2;
     measure_box(w, &s->tree->boxes[node.index], &least2, &greatest2);
     if (least2 >= w->reach2)
-        return;
+        return true;
     spat_run run = run_of(s->tree, node);
-    bool holds_own = w->skip >= run.first && w->skip < run.end, is_covered = greatest2 < w->reach2;
-    if (s->lattices && s->lattices[node.index] && !w->is_direct) {
+    bool holds_own = w->skip - run.first < run.end - run.first, is_covered = greatest2 < w->reach2;
+    if (!w->is_direct && s->lattices[node.index]) {
         w->sum += s->kernels->gather(s->lattices[node.index], w->smoothing.site) -
                   (holds_own ? s->weight[w->skip] : 0);
         w->took_lattice = true;
     } else if (s->moments && is_covered && !holds_own) {
         w->sum += covered_sum(w, node);
-    } else if (spat_node_is_leaf(node) || (is_covered && !s->moments && w->is_direct)) {
+    } else if (node.end - node.first <= SHORT_RUN || (is_covered && !s->moments && w->is_direct)) {
         w->sum += s->kernels->profile_sum(&w->smoothing, run, w->skip);
     } else {
-        descend(w, spat_node_left(node));
-        descend(w, spat_node_right(node));
+        return false;
     }
+    return true;
 }
 
-static walk walk_tree(walk w)
+/* A recursion would pass the nodes through memory, which costs as much as the sums. */
+static void descend(walk *w)
 {
-    descend(&w, spat_kdtree_root(w.sums->tree));
-    return w;
+    spat_node waiting[MAX_DEPTH], node = spat_kdtree_root(w->sums->tree);
+    for (size_t depth = 0;; node = waiting[--depth]) {
+        for (; !take_whole(w, node); node = spat_node_left(node))
+            waiting[depth++] = spat_node_right(node);
+        if (depth == 0)
+            return;
+    }
 }
 
 double spat_sums_at(const spat_kernel_sums *s, double bandwidth, const double site[2], size_t skip)
 {
     const spat_kdtree *tree = s->tree;
-    walk start = {.sums = s,
-                  .smoothing = {s->shape->profile,
-                                {tree->coord[0], tree->coord[1]},
-                                s->weight,
-                                {site[0], site[1]},
-                                1 / bandwidth},
-                  .skip = skip,
-                  .reach2 = s->shape->reach * s->shape->reach,
-                  .is_direct = !s->lattices};
-    walk done = walk_tree(start);
+    walk w = {.sums = s,
+              .smoothing = {s->shape->profile,
+                            {tree->coord[0], tree->coord[1]},
+                            s->weight,
+                            {site[0], site[1]},
+                            1 / bandwidth},
+              .skip = skip,
+              .reach2 = s->shape->reach * s->shape->reach,
+              .is_direct = !s->lattices};
+    descend(&w);
     if (skip == SPAT_NO_POSITION || s->moments)
-        return done.sum;
-    double doubt = s->total * (done.took_lattice ? SPAT_LATTICE_ERROR : exp(-start.reach2 / 2));
-    if (doubt <= LEFT_OUT_ERROR * done.sum)
-        return done.sum;
+        return w.sum;
+    double doubt = s->total * (w.took_lattice ? SPAT_LATTICE_ERROR : exp(-w.reach2 / 2));
+    if (doubt <= LEFT_OUT_ERROR * w.sum)
+        return w.sum;
     /* The point is lonely, so go as far as any other could matter, and term by term. */
-    double negligible = LEFT_OUT_ERROR * fmax(done.sum - doubt, 0) / s->total;
-    start.reach2 = fmin(-2 * log(negligible), LONGEST_REACH * LONGEST_REACH);
-    start.is_direct = true;
-    return walk_tree(start).sum;
+    double negligible = LEFT_OUT_ERROR * fmax(w.sum - doubt, 0) / s->total;
+    w.reach2 = fmin(-2 * log(negligible), LONGEST_REACH * LONGEST_REACH);
+    w.is_direct = true;
+    w.sum = 0;
+    descend(&w);
+    return w.sum;
 }
