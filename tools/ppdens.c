@@ -187,7 +187,7 @@ static void warn_of_zeros(cli *c, const arguments *a, const spat_points *pts, co
             first = i;
     char message[200] = "";
     spat_append(message, sizeof message,
-                "%zu point%s no other within the kernel's reach, and so intensity 0 (first on line "
+                "%zu point%s no other that counts in reach, and so intensity 0 (first on line "
                 "%zu); ppk needs a wider kernel",
                 zeros, zeros == 1 ? " has" : "s have", spat_points_line(pts, first));
     if (zeros && !a->leave_in)

@@ -12,7 +12,7 @@
 #include "geom/points.h"
 #include "geom/sectors.h"
 
-enum { LEAF = 32, LONG_LIST = 400 };
+enum { LEAF = 32 };
 
 #define TIED (1 + 1e-8) /* more than the rounding of a key */
 #define WIDEST_MARGIN 0.8
@@ -28,7 +28,6 @@ struct spat_searcher {
     const spat_search *search;
     size_t capacity;
     shortlist found, pooled;
-    double *spare_keys;
     double target[3], site[3]; /* in the frame, and outside it */
     size_t skip, row_limit;
     double last_kth; /* the key of the last target's farthest neighbour, or 0 */
@@ -78,7 +77,6 @@ spat_searcher *spat_searcher_new(const spat_search *search, spat_pool *pool)
         s->pooled = (shortlist){SPAT_RAW(pool, room, double), SPAT_RAW(pool, room, size_t), 0};
     for (int d = 0; d < search->tree.dim; d++)
         s->cache[d] = SPAT_RAW(pool, room, double);
-    s->spare_keys = SPAT_RAW(pool, room, double);
     s->cache_ids = SPAT_RAW(pool, room, size_t);
     return pool->failed ? NULL : s;
 }
@@ -146,22 +144,13 @@ static double greatest_key(const shortlist *list)
     return greatest;
 }
 
-/* The kernel's ranking is quadratic. */
-static double kth_key(const spat_searcher *s, const shortlist *list, size_t k)
-{
-    if (list->n < LONG_LIST)
-        return s->search->kernels->kth_least(list->keys, list->n, k, s->last_kth);
-    memcpy(s->spare_keys, list->keys, list->n * sizeof *list->keys);
-    return spat_order_statistic(s->spare_keys, list->n, (double)k);
-}
-
 /* Keeps the k nearest of at least k entries, in their order, and returns the last one's key. */
 static double keep_nearest(const spat_searcher *s, shortlist *list, size_t k)
 {
     if (list->n == k) /* as when a radius takes in all the data, too many to rank */
         return greatest_key(list);
     const spat_search *search = s->search;
-    double *keys = list->keys, kth = kth_key(s, list, k);
+    double *keys = list->keys, kth = search->kernels->kth_least(keys, list->n, k, s->last_kth);
     size_t *ids = list->ids, kept = 0;
     for (size_t i = 0; i < list->n; i++) {
         double key = keys[i];

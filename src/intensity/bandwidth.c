@@ -111,8 +111,7 @@ static void refine(search *s)
 static double least_spread(search *s)
 {
     const spat_intensity *e = s->estimator;
-    const spat_sweep sweep = {
-        .function = spat_neighbour_distance, .user = e, .searches = true, .leave_out = true};
+    const spat_sweep sweep = {.function = spat_neighbour_distance, .user = e, .leave_out = true};
     s->failed |= !spat_intensity_sweep(e, &sweep, &s->silent, s->values);
     double squares = 0, n = (double)e->pts->n;
     for (size_t i = 0; !s->failed && i < e->pts->n; i++)
@@ -206,7 +205,7 @@ static void round_choice(spat_smoothness *s)
 spat_status spat_bandwidth_choose(spat_intensity *e, spat_error *err)
 {
     const spat_points *pts = e->pts;
-    const spat_box *box = e->search.tree.boxes;
+    const spat_box *box = e->tree.boxes;
     if (pts->n < LEAST_POINTS || spat_box_span2(box, box) == 0)
         return spat_fail(err, SPAT_EINVAL, "%s: %s to choose a bandwidth from; give --bandwidth H",
                          spat_points_source(pts),

@@ -199,8 +199,12 @@ static void tile_task(void *user, size_t task, size_t worker)
     const tiling *job = user;
     tile own = job->workers[worker]; /* off the cache lines of the others */
     size_t end = spat_min((task + 1) * POINTS_PER_TASK, own.tree->n);
-    for (size_t at = task * POINTS_PER_TASK; at < end && !own.failed; at++)
-        make_tile(job, &own, at);
+    const spat_kdtree *tree = own.tree;
+    for (size_t first = task * POINTS_PER_TASK, at = first; at < end && !own.failed; at++)
+        if (at > first && tree->coord[0][at] == own.site[0] && tree->coord[1][at] == own.site[1])
+            job->tiles[tree->row[at]] = job->tiles[tree->row[at - 1]];
+        else
+            make_tile(job, &own, at);
     job->workers[worker] = own;
 }
 

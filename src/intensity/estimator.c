@@ -9,6 +9,7 @@
 #include "intensity/dirichlet.h"
 #include "krige/duplicates.h"
 
+enum { LEAF = 32 };
 enum { TYPICAL_MAP = 40000 }; /* targets; their true number must not affect a result */
 
 #define WIDEST_RATIO 1e9 /* of a bandwidth to the window's side, or the other way */
@@ -159,7 +160,7 @@ static spat_status settle_bandwidth(spat_intensity *e, spat_error *err)
 static spat_status make_tiles(spat_intensity *e, spat_error *err)
 {
     e->tiles = SPAT_RAW(&e->pool, e->pts->n, spat_dirichlet_tile);
-    if (!e->tiles || !spat_dirichlet_tiles(&e->search.tree, e->window, &e->ctx, e->tiles))
+    if (!e->tiles || !spat_dirichlet_tiles(&e->tree, e->window, &e->ctx, e->tiles))
         return spat_no_memory(err);
     for (size_t i = 0; i < e->pts->n; i++)
         if (!(e->tiles[i].area > 0) || isinf(1 / e->tiles[i].area)) {
@@ -181,9 +182,7 @@ static spat_status prepare(spat_intensity *e, spat_error *err)
     spat_status st = check_enough(e, false, err);
     if (st != SPAT_OK)
         return st;
-    const spat_search_rule rule = {.nmax = spat_max(e->smoothness.neighbours, 1),
-                                   .radius = INFINITY};
-    if (!spat_search_init(&e->search, e->pts, &rule, &e->ctx, &e->pool))
+    if (!spat_kdtree_build(&e->tree, e->pts, NULL, e->pts->n, NULL, LEAF, &e->ctx, &e->pool))
         return spat_no_memory(err);
     if (o->method == SPAT_INTENSITY_DIRICHLET)
         return make_tiles(e, err);
@@ -206,6 +205,7 @@ spat_status spat_intensity_new(const spat_points *pts, const spat_window *window
     e->window = window;
     e->opts = opts ? *opts : (spat_intensity_opts){0};
     e->ctx = spat_context_resolve(ctx);
+    e->kernels = spat_kernels_select(e->ctx.isa);
     spat_status st = spat_intensity_check(&e->opts, err);
     if (st == SPAT_OK)
         st = check_points(e, err);
@@ -238,11 +238,11 @@ const spat_dirichlet_tile *spat_intensity_tiles(const spat_intensity *e)
 }
 
 /* Infinite where all the neighbours are at the site. */
-static double from_neighbours(const void *estimator, spat_searcher *searcher, const double site[3],
+static double from_neighbours(const void *estimator, double *scratch, const double site[3],
                               size_t skip)
 {
     const spat_intensity *e = estimator;
-    double r = spat_neighbour_distance(e, searcher, site, skip);
+    double r = spat_neighbour_distance(e, scratch, site, skip);
     if (r <= e->window->slack)
         return INFINITY;
     double sum = e->opts.method == SPAT_INTENSITY_NEAREST
@@ -253,13 +253,11 @@ static double from_neighbours(const void *estimator, spat_searcher *searcher, co
     return sum * e->shape->peak / (r * r * mass);
 }
 
-static double from_tile(const void *estimator, spat_searcher *searcher, const double site[3],
-                        size_t skip)
+static double from_tile(const void *estimator, double *scratch, const double site[3], size_t skip)
 {
     const spat_intensity *e = estimator;
-    const size_t *nearest;
-    spat_search_around(searcher, site, skip, &nearest);
-    return 1 / e->tiles[e->search.tree.row[*nearest]].area;
+    size_t nearest = spat_kth_nearest(&e->tree, 1, site, skip, scratch).nearest;
+    return 1 / e->tiles[e->tree.row[nearest]].area;
 }
 
 static spat_status check_finite(const spat_intensity *e, const spat_points *sites,
@@ -284,10 +282,10 @@ static spat_status estimate(spat_intensity *e, spat_sweep sweep, size_t nsites, 
                             spat_error *err)
 {
     spat_smoother *s = &e->smoother;
-    sweep.searches = e->opts.method != SPAT_INTENSITY_KERNEL;
-    sweep.function = !sweep.searches ? spat_smoother_at : e->tiles ? from_tile : from_neighbours;
-    sweep.user = sweep.searches ? (const void *)e : s;
-    if (!sweep.searches && s->correction == SPAT_EDGE_UNIFORM &&
+    bool is_fixed = e->opts.method == SPAT_INTENSITY_KERNEL;
+    sweep.function = is_fixed ? spat_smoother_at : e->tiles ? from_tile : from_neighbours;
+    sweep.user = is_fixed ? (const void *)s : e;
+    if (is_fixed && s->correction == SPAT_EDGE_UNIFORM &&
         !spat_masses_expect(&s->masses, nsites, &e->ctx, &s->pool))
         return spat_no_memory(err);
     return spat_intensity_sweep(e, &sweep, &e->ctx, out)

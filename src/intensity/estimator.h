@@ -2,6 +2,7 @@
 #ifndef SPAT_INTENSITY_ESTIMATOR_H
 #define SPAT_INTENSITY_ESTIMATOR_H
 
+#include "intensity/kth.h"
 #include "intensity/mass.h"
 #include "intensity/sums.h"
 
@@ -19,7 +20,8 @@ struct spat_intensity {
     spat_intensity_opts opts;
     const spat_kernel_shape *shape;
     spat_context ctx;
-    spat_search search; /* for k neighbours, or one; its tree serves every method */
+    const spat_kernels *kernels;
+    spat_kdtree tree;
     spat_smoothness smoothness;
     spat_smoother smoother;
     spat_dirichlet_tile *tiles;
@@ -31,15 +33,14 @@ struct spat_intensity {
 bool spat_smoother_init(spat_smoother *smoother, const spat_intensity *estimator, double bandwidth,
                         spat_edge_correction correction, const double *weights);
 
-/* A number for a site, which is that of the point at `skip` if one is to be left out. searcher is
- * NULL unless the method has neighbours. */
-typedef double (*spat_site_function)(const void *user, spat_searcher *searcher,
-                                     const double site[3], size_t skip);
+/* A number for a site, which is that of the point at `skip` if one is to be left out. scratch has
+ * room for a search of neighbours. */
+typedef double (*spat_site_function)(const void *user, double *scratch, const double site[3],
+                                     size_t skip);
 
 typedef struct {
     spat_site_function function;
     const void *user;
-    bool searches;
     const spat_points *targets; /* NULL: the estimator's own points */
     bool leave_out;
 } spat_sweep;
@@ -48,11 +49,10 @@ typedef struct {
 bool spat_intensity_sweep(const spat_intensity *estimator, const spat_sweep *sweep,
                           const spat_context *ctx, double *out);
 
-/* Such functions: the kernel estimate of a smoother, and an estimator's distance to the farthest
- * of the neighbours that it searches for. */
-double spat_smoother_at(const void *smoother, spat_searcher *searcher, const double site[3],
-                        size_t skip);
-double spat_neighbour_distance(const void *estimator, spat_searcher *searcher, const double site[3],
+/* Such functions: the kernel estimate of a smoother, and an estimator's distance to its k-th
+ * neighbour, or to the nearest if it has no k. */
+double spat_smoother_at(const void *smoother, double *scratch, const double site[3], size_t skip);
+double spat_neighbour_distance(const void *estimator, double *scratch, const double site[3],
                                size_t skip);
 
 /* Fills in the estimator's smoothness by its rule. */

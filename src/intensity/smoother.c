@@ -1,6 +1,5 @@
 /* The kernel estimate, and the loop that takes any estimate over sites. */
 #include "core/threads.h"
-#include "geom/metric.h"
 #include "geom/points.h"
 #include "intensity/estimator.h"
 
@@ -10,16 +9,21 @@ typedef struct {
     const spat_intensity *estimator;
     const spat_sweep *sweep;
     size_t n;
-    spat_searcher **searchers;
+    double **scratch; /* for each worker */
     double *out;
 } sweeping;
+
+static size_t neighbours_of(const spat_intensity *e)
+{
+    return spat_max(e->smoothness.neighbours, 1);
+}
 
 static void sweep_task(void *user, size_t task, size_t worker)
 {
     const sweeping *job = user;
     const spat_sweep *s = job->sweep;
-    const spat_kdtree *tree = &job->estimator->search.tree;
-    spat_searcher *searcher = job->searchers[worker];
+    const spat_kdtree *tree = &job->estimator->tree;
+    double *scratch = job->scratch[worker];
     size_t end = spat_min((task + 1) * SITES_PER_TASK, job->n);
     for (size_t i = task * SITES_PER_TASK; i < end; i++) {
         double site[3];
@@ -27,11 +31,11 @@ static void sweep_task(void *user, size_t task, size_t worker)
             spat_point_coords(s->targets, i, site);
             bool inside =
                 isfinite(site[0] + site[1]) && spat_window_contains(job->estimator->window, site);
-            job->out[i] = inside ? s->function(s->user, searcher, site, SPAT_NO_POSITION) : NAN;
+            job->out[i] = inside ? s->function(s->user, scratch, site, SPAT_NO_POSITION) : NAN;
         } else {
             spat_kdtree_site(tree, i, site);
             job->out[tree->row[i]] =
-                s->function(s->user, searcher, site, s->leave_out ? i : SPAT_NO_POSITION);
+                s->function(s->user, scratch, site, s->leave_out ? i : SPAT_NO_POSITION);
         }
     }
 }
@@ -42,9 +46,9 @@ bool spat_intensity_sweep(const spat_intensity *e, const spat_sweep *sweep, cons
     spat_pool pool = {0};
     size_t n = (sweep->targets ? sweep->targets : e->pts)->n;
     size_t ntasks = spat_ceil_div(n, SITES_PER_TASK), nworkers = spat_workers(ctx, ntasks);
-    sweeping job = {e, sweep, n, SPAT_NEW(&pool, nworkers, spat_searcher *), out};
-    for (size_t w = 0; sweep->searches && !pool.failed && w < nworkers; w++)
-        job.searchers[w] = spat_searcher_new(&e->search, &pool);
+    sweeping job = {e, sweep, n, SPAT_NEW(&pool, nworkers, double *), out};
+    for (size_t w = 0; !pool.failed && w < nworkers; w++)
+        job.scratch[w] = SPAT_RAW(&pool, spat_kth_room(&e->tree, neighbours_of(e)), double);
     bool ok = !pool.failed;
     if (ok)
         spat_parallel_tracked(ctx, ntasks, sweep_task, &job);
@@ -52,24 +56,16 @@ bool spat_intensity_sweep(const spat_intensity *e, const spat_sweep *sweep, cons
     return ok;
 }
 
-double spat_neighbour_distance(const void *estimator, spat_searcher *searcher, const double site[3],
+double spat_neighbour_distance(const void *estimator, double *scratch, const double site[3],
                                size_t skip)
 {
-    const spat_kdtree *tree = &((const spat_intensity *)estimator)->search.tree;
-    const size_t *positions;
-    double farthest2 = 0;
-    for (size_t i = 0, n = spat_search_around(searcher, site, skip, &positions); i < n; i++) {
-        spat_xy other = {tree->coord[0][positions[i]], tree->coord[1][positions[i]]};
-        double d2 = spat_xy_distance2((spat_xy){site[0], site[1]}, other);
-        farthest2 = d2 > farthest2 ? d2 : farthest2;
-    }
-    return sqrt(farthest2);
+    const spat_intensity *e = estimator;
+    return spat_kth_nearest(&e->tree, neighbours_of(e), site, skip, scratch).distance;
 }
 
-static double mass_at(const void *masses, spat_searcher *searcher, const double site[3],
-                      size_t skip)
+static double mass_at(const void *masses, double *scratch, const double site[3], size_t skip)
 {
-    (void)searcher;
+    (void)scratch;
     (void)skip;
     return spat_masses_at(masses, site);
 }
@@ -77,10 +73,10 @@ static double mass_at(const void *masses, spat_searcher *searcher, const double 
 bool spat_smoother_init(spat_smoother *s, const spat_intensity *e, double bandwidth,
                         spat_edge_correction correction, const double *weights)
 {
-    const spat_kdtree *tree = &e->search.tree;
+    const spat_kdtree *tree = &e->tree;
     const spat_context silent = spat_context_silent(&e->ctx);
     *s = (spat_smoother){.correction = correction,
-                         .masses = {e->window, e->shape, bandwidth, e->search.kernels, NULL}};
+                         .masses = {e->window, e->shape, bandwidth, e->kernels, NULL}};
     double *weight = SPAT_NEW(&s->pool, tree->nleaves * tree->leaf_size, double);
     double *mass = correction == SPAT_EDGE_DIGGLE ? SPAT_RAW(&s->pool, tree->n, double) : NULL;
     if (s->pool.failed)
@@ -92,14 +88,13 @@ bool spat_smoother_init(spat_smoother *s, const spat_intensity *e, double bandwi
     for (size_t at = 0; at < tree->n; at++)
         weight[at] = (weights ? weights[tree->row[at]] : 1) / (mass ? mass[tree->row[at]] : 1);
     s->sums = (spat_kernel_sums){
-        .tree = tree, .kernels = e->search.kernels, .shape = e->shape, .weight = weight};
+        .tree = tree, .kernels = e->kernels, .shape = e->shape, .weight = weight};
     return spat_sums_prepare(&s->sums, bandwidth, &silent, &s->pool);
 }
 
-double spat_smoother_at(const void *smoother, spat_searcher *searcher, const double site[3],
-                        size_t skip)
+double spat_smoother_at(const void *smoother, double *scratch, const double site[3], size_t skip)
 {
-    (void)searcher;
+    (void)scratch;
     const spat_smoother *s = smoother;
     double h = s->masses.bandwidth;
     double plain = spat_sums_at(&s->sums, h, site, skip) * s->sums.shape->peak / (h * h);

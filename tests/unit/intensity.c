@@ -99,6 +99,8 @@ static const estimate_case estimates[] = {
     {"square", {RECTANGLE, SCATTERED, 2000, .marks = true, TINY}, {SQUARE(4)}},
     {"square, all within", {STAR, DOUBLED, 300}, {SQUARE(40), DIGGLE}},
     {"nearest", {CASTLE, SCATTERED, 600}, {NEAREST(12)}},
+    {"nearest, with ties", {ELL, NODES}, {NEAREST(7)}},
+    {"nearest, with repeats", {CASTLE, DOUBLED, 300}, {NEAREST(70)}},
     {"nearest, all the others", {DISC, EDGES, 21, FAR}, {NEAREST(20), RAW}},
     {"adaptive", {DISC, CLUMPED, 600, .marks = true}, {ADAPTIVE(9)}},
     {"adaptive, square", {ELL, SCATTERED, 900}, {ADAPTIVE(300), .kernel = SPAT_SMOOTH_PRODUCT}},

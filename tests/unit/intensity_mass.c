@@ -243,14 +243,17 @@ static void tiles_match_clipping(void **state)
     const spat_intensity_opts opts = {.method = SPAT_INTENSITY_DIRICHLET};
     spat_intensity *e;
     assert_ok(spat_intensity_new(&s.pattern.pts, s.window, &opts, NULL, &e, &err));
-    double total = 0;
+    double total = 0, *mapped = NEW(s.n, double);
+    assert_ok(spat_intensity_at(e, &s.pattern.pts, mapped, &err));
     for (size_t i = 0; i < s.n; i++) {
         double area = spat_intensity_tiles(e)[i].area / (s.scale * s.scale);
         assert_close(area, clipped_area(&s, i), s.tolerance);
         if (plain_clearance(&s.plain, s.site[i]) < 1e-12)
             assert_true(spat_intensity_tiles(e)[i].meets_edge);
+        assert_close(mapped[i] * spat_intensity_tiles(e)[i].area, 1, 1e-15);
         total += area;
     }
+    free(mapped);
     assert_close(total, plain_measure(&s.plain), s.tolerance);
     spat_intensity_free(e);
     scene_free(&s);
