@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#define LEAST_SHARE 1e-10 /* of a cell; less is what rounding left of the signed sum */
-
 /* Adds the moments of the part of a unit cell that is under the line from (x0, y0) to (x1, y1).
  * Between the points where the line enters and leaves, Simpson's rule is exact. */
 static void add_under(spat_piece *cell, double sign, double x0, double y0, double x1, double y1)
@@ -36,28 +34,35 @@ static void add_roof(spat_piece *cells, const size_t count[2], const spat_roof *
     }
 }
 
+spat_piece *spat_polygon_moments(const spat_polygon *polygon, const spat_box *bounds,
+                                 const double side[2], const size_t count[2], spat_pool *pool)
+{
+    const double corner[2] = {bounds->low[0] - polygon->origin[0],
+                              bounds->low[1] - polygon->origin[1]};
+    spat_piece *cells = SPAT_NEW(pool, count[0] * count[1], spat_piece);
+    for (const spat_roof *r = polygon->roofs; cells && r < polygon->roofs + polygon->nroofs; r++)
+        add_roof(cells, count,
+                 &(spat_roof){(r->left - corner[0]) / side[0], (r->right - corner[0]) / side[0],
+                              (r->y - corner[1]) / side[1], r->slope * (side[0] / side[1]),
+                              r->sign});
+    return cells;
+}
+
 spat_piece *spat_polygon_pieces(const spat_polygon *polygon, const spat_box *bounds, double side,
                                 size_t *n, spat_pool *pool)
 {
     size_t count[2];
-    double corner[2];
-    for (int d = 0; d < 2; d++) {
+    for (int d = 0; d < 2; d++)
         count[d] = (size_t)((bounds->high[d] - bounds->low[d]) / side) + 1;
-        corner[d] = bounds->low[d] - polygon->origin[d];
-    }
-    spat_piece *cells = SPAT_NEW(pool, count[0] * count[1], spat_piece);
-    for (const spat_roof *r = polygon->roofs; cells && r < polygon->roofs + polygon->nroofs; r++)
-        add_roof(cells, count,
-                 &(spat_roof){(r->left - corner[0]) / side, (r->right - corner[0]) / side,
-                              (r->y - corner[1]) / side, r->slope, r->sign});
+    spat_piece *cells = spat_polygon_moments(polygon, bounds, (double[]){side, side}, count, pool);
     *n = 0;
     for (size_t at = 0; cells && at < count[0] * count[1]; at++) {
         const spat_piece cell = cells[at];
         const size_t index[2] = {at % count[0], at / count[0]};
-        for (int d = 0; cell.area > LEAST_SHARE && d < 2; d++)
+        for (int d = 0; cell.area > SPAT_LEAST_SHARE && d < 2; d++)
             cells[*n].centroid[d] =
                 bounds->low[d] + side * ((double)index[d] + cell.centroid[d] / cell.area);
-        if (cell.area > LEAST_SHARE)
+        if (cell.area > SPAT_LEAST_SHARE)
             cells[(*n)++].area = cell.area * side * side;
     }
     return cells;
