@@ -17,7 +17,7 @@ typedef struct {
     void *storage;
 } spat_patterns;
 
-/* Borrows the dataset's name. opts may be NULL. */
+/* Borrows the dataset's name. opts may be NULL, and so may window, which keeps every row. */
 spat_status spat_patterns_split(const spat_dataset *dataset, const spat_window *window,
                                 const spat_patterns_opts *opts, const spat_context *ctx,
                                 spat_patterns *out, spat_error *err);

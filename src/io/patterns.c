@@ -32,7 +32,9 @@ static spat_status split(const spat_dataset *dataset, const spat_window *window,
     out->patterns = SPAT_NEW(pool, ngroups, spat_pattern);
     out->rows = SPAT_RAW(pool, ngroups, size_t *);
     spat_status st = pool->failed ? spat_no_memory(err) : spat_sites_check(pts, err);
-    if (st == SPAT_OK)
+    for (; st == SPAT_OK && !window && n < pts->n; n++)
+        inside[n] = n;
+    if (st == SPAT_OK && window)
         st = spat_window_select(window, pts, opts->drop_outside, ctx, inside, &n, err);
     if (st != SPAT_OK)
         return st;
