@@ -1,0 +1,354 @@
+/* ppquad: counts in quadrats, their tests, their laws and their scales. */
+#include <math.h>
+#include <string.h>
+
+#include "cli/patterns.h"
+#include "cli/seed.h"
+#include "core/digest.h"
+#include "spatial/quadrat.h"
+
+typedef enum { NO_SCALES, GREIG_SMITH, MEAD, PAIRED } scales;
+
+enum { REMEMBERED = 32 };
+
+typedef struct {
+    spat_layout_opts where;
+    spat_quadrat_opts opts;
+    cli_patterns input;
+    cli_reals cells;
+    const char *frequencies, *areas;
+    scales scales;
+    bool counts, expected, test;
+
+    cli *c;
+    spat_layout *layout; /* NULL if the counts are given */
+    spat_context ctx;
+    uint64_t said[REMEMBERED];
+    size_t nsaid;
+} arguments;
+
+#define AT(field) offsetof(arguments, field)
+
+/* clang-format off */
+static const cli_option map_options[] = {
+    {"quadrats", 0, CLI_REALS, AT(cells), "NX,NY", "a grid over the window's bounding box; one number serves every axis [5]"},
+    {"edges", 0, CLI_CHOICE, AT(where.edges), "lower|upper", "the cell that has a point on the edge between two [lower]"},
+    {"discs", 0, CLI_COUNT, AT(where.ndiscs), "N", "discs at random in place of the grid, apart and wholly in the window"},
+    {"radius", 0, CLI_POSITIVE, AT(where.radius), "R", "of those"},
+    {"overlap", 0, CLI_FLAG, AT(where.may_overlap), NULL, "let them overlap"},
+    {"counts", 0, CLI_FLAG, AT(counts), NULL, "write each quadrat, as x,y,count,area,expected"},
+    {0}};
+
+static const cli_option given_options[] = {
+    {"frequencies", 0, CLI_TEXT, AT(frequencies), "COL", "a row for each count, and COL says how many quadrats have it"},
+    {"areas", 0, CLI_TEXT, AT(areas), "COL", "the area of each quadrat [area, if there is such a column]"},
+    {0}};
+
+static const cli_option test_options[] = {
+    {"tail", 0, CLI_CHOICE, AT(opts.side), "both|upper|lower", "upper means clustered or associated [both; upper for mead]"},
+    {"divisor", 0, CLI_CHOICE, AT(opts.divisor), "n-1|n", "of the variance in the indices [n-1]"},
+    {"pool", 0, CLI_POSITIVE, AT(opts.least_expected), "E", "the least expected frequency of a class, in a test of fit [1]"},
+    {"nsim", 0, CLI_WHOLE, AT(opts.nsim), "N", "take p from N simulations"},
+    {0}};
+
+static const cli_option law_options[] = {
+    {"fit", 0, CLI_CHOICE, AT(opts.law), "poisson|neyman|thomas|nbinom|poisbinom", "write model,term,estimate,se"},
+    {"nu", 0, CLI_COUNT, AT(opts.nu), "N", "the greatest cluster of poisbinom [the likeliest, up to 30]"},
+    {"expected", 0, CLI_FLAG, AT(expected), NULL, "write model,count,observed,expected instead"},
+    {"test", 0, CLI_FLAG, AT(test), NULL, "write the goodness of fit instead"},
+    {0}};
+
+static const cli_option scale_options[] = {
+    {"scales", 0, CLI_SOME, AT(scales), "greig-smith|mead|pqv", "mean squares of blocks, ranks within fours, or the paired-quadrat variance"},
+    {"first", 0, CLI_CHOICE, AT(opts.first), "y|x", "the axis along which cells are joined first [y]"},
+    {"shuffle", 0, CLI_CHOICE, AT(opts.shuffle), "counts|blocks", "what the simulations of greig-smith rearrange [counts]"},
+    {"lags", 0, CLI_COUNT, AT(opts.nlags), "N", "of pqv [half the cells along each axis]"},
+    {"rank", 0, CLI_COUNT, AT(opts.rank), "K", "lo and hi are the K-th most extreme simulations [1]"},
+    {0}};
+
+static const cli_option type_options[] = {
+    {"types", 0, CLI_TEXT, AT(input.types), "COL", "the column that --cross refers to"},
+    {"cross", 0, CLI_TEXT, AT(input.cross), "A,B", "test whether types A and B are found in the same quadrats"},
+    {0}};
+/* clang-format on */
+
+static const cli_tool tool = {
+    .name = "ppquad",
+    .purpose = "Count a point pattern in quadrats, or read counts. Writes Pearson's test of\n"
+               "complete randomness and the indices of dispersion, as test,statistic,p,df.\n",
+    .example = "ppquad --window 0:200,0:200 --quadrats 5,5 data/longleaf.csv",
+    .reads_points = true,
+    .has_shards = true};
+
+static bool is_given(const arguments *a)
+{
+    return a->frequencies || a->c->columns.value;
+}
+
+static bool has_law(const arguments *a)
+{
+    return cli_given(a->c, "fit") || a->expected || a->test;
+}
+
+static spat_quadrat_analysis *analysis_of(const arguments *a)
+{
+    static spat_quadrat_analysis *const across[] = {[GREIG_SMITH] = spat_quadrat_greig_smith,
+                                                    [MEAD] = spat_quadrat_mead,
+                                                    [PAIRED] = spat_quadrat_paired};
+    return a->scales     ? across[a->scales]
+           : a->counts   ? spat_quadrat_list
+           : a->expected ? spat_quadrat_expected
+           : a->test     ? spat_quadrat_goodness
+           : has_law(a)  ? spat_quadrat_fit
+                         : spat_quadrat_dispersion;
+}
+
+static const char *label_text(const void *table, size_t row, size_t index)
+{
+    (void)index;
+    return ((const spat_quadrat_table *)table)->labels[row];
+}
+
+static spat_status write_table(cli *c, const arguments *a, const spat_quadrat_table *t)
+{
+    spat_column columns[SPAT_QUADRAT_COLUMNS + 3];
+    size_t n = cli_group_column(&a->input, columns);
+    if (has_law(a))
+        columns[n++] = spat_constant_column("model", spat_count_law_name(a->opts.law));
+    if (t->heading)
+        columns[n++] = (spat_column){.name = t->heading, .text = label_text, .owner = t};
+    for (const spat_quadrat_column *own = t->columns; own < t->columns + t->ncolumns; own++)
+        columns[n++] = (spat_column){.name = own->name,
+                                     .number = own->values,
+                                     .digits = own->is_exact ? SPAT_EXACT_DIGITS : 0};
+    return t->trial.nsim ? spat_trial_write(c->writer, a->input.group, &t->trial, columns, n,
+                                            &a->ctx, &c->err)
+                         : spat_writer_rows(c->writer, columns, n, t->nrows, &c->err);
+}
+
+static spat_status take_counts(const arguments *a, const spat_points *pts, spat_quadrats *out,
+                               spat_error *err)
+{
+    return a->layout        ? spat_quadrats_count(a->layout, pts, NULL, out, err)
+           : a->frequencies ? spat_quadrats_from_frequencies(pts, out, err)
+           : a->scales      ? spat_quadrats_from_grid(pts, out, err)
+                            : spat_quadrats_from_rows(pts, out, err);
+}
+
+static spat_status analyse(cli *c, const spat_pattern *pattern, void *args)
+{
+    arguments *a = args;
+    spat_quadrats quadrats = {0};
+    spat_quadrat_table table = {0};
+    a->opts.first_replicate = cli_group_stream(&a->input);
+    spat_status st = a->input.cross ? spat_quadrat_association(a->layout, pattern, &a->opts,
+                                                               &a->ctx, &table, &c->err)
+                                    : take_counts(a, &pattern->pts, &quadrats, &c->err);
+    if (st == SPAT_OK && !a->input.cross)
+        st = analysis_of(a)(&quadrats, &a->opts, &a->ctx, &table, &c->err);
+    if (st == SPAT_OK)
+        st = write_table(c, a, &table);
+    spat_quadrat_table_free(&table);
+    spat_quadrats_free(&quadrats);
+    return st;
+}
+
+/* A thousand groups are not to give one warning a thousand times. */
+static void note_once(void *args, spat_level level, const char *message)
+{
+    arguments *a = args;
+    uint64_t digest = spat_digest(0, message, strlen(message));
+    for (size_t i = 0; i < spat_min(a->nsaid, REMEMBERED); i++)
+        if (a->said[i] == digest)
+            return;
+    a->said[a->nsaid++ % REMEMBERED] = digest;
+    spat_note(&a->c->ctx, level, "%s", message);
+}
+
+static void relay_progress(void *args, double fraction)
+{
+    spat_progress(&((arguments *)args)->c->ctx, fraction, 1);
+}
+
+/* An option that would do nothing is refused, lest the user think that it did something. */
+static spat_status check_options(cli *c, const arguments *a)
+{
+    bool on_map = !is_given(a), is_default = analysis_of(a) == spat_quadrat_dispersion;
+    bool has_limits = a->scales == GREIG_SMITH || a->scales == PAIRED;
+    const struct {
+        const char *names[10], *needs;
+        bool has_it;
+    } rules[] = {
+        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross"},
+         "a map, and with -z or --frequencies the table holds counts",
+         on_map},
+        {{"coords"}, "a map, or counts for --scales", on_map || a->scales},
+        {{"radius", "overlap"}, "--discs", a->where.ndiscs > 0},
+        {{"quadrats", "edges", "scales"}, "a grid, not --discs", !a->where.ndiscs},
+        {{"areas"}, "a row for each quadrat, and -z", !on_map && !a->frequencies},
+        {{"scales"}, "the places of the quadrats, which --frequencies lacks", !a->frequencies},
+        {{"nu"}, "--fit poisbinom", a->opts.law == SPAT_LAW_POISBINOM},
+        {{"divisor"}, "the table of indices", is_default && !a->input.cross},
+        {{"pool"},
+         "--test, or the default table of --frequencies",
+         a->test || (is_default && a->frequencies)},
+        {{"tail"},
+         "a test that has two tails",
+         is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim))},
+        {{"nsim"},
+         "a test to simulate: with --fit give --test, and mead is exact",
+         is_default || a->test || has_limits},
+        {{"first"}, "--scales greig-smith or mead", a->scales && a->scales != PAIRED},
+        {{"shuffle"}, "--scales greig-smith and --nsim", a->scales == GREIG_SMITH && a->opts.nsim},
+        {{"lags"}, "--scales pqv", a->scales == PAIRED},
+        {{"rank"}, "--scales and --nsim", has_limits && a->opts.nsim}};
+    for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
+        for (const char *const *name = rules[i].names; *name; name++)
+            if (!rules[i].has_it && cli_given(c, *name))
+                return cli_usage_error(c, "--%s needs %s", *name, rules[i].needs);
+    return SPAT_OK;
+}
+
+static spat_status settle_options(cli *c, arguments *a)
+{
+    static const char *const exclusive[] = {"counts scales cross fit",
+                                            "counts scales cross expected test"};
+    a->c = c;
+    a->opts.has_side = cli_given(c, "tail");
+    spat_status st = SPAT_OK;
+    for (size_t i = 0; st == SPAT_OK && i < 2; i++)
+        st = cli_at_most_one(c, exclusive[i]);
+    for (size_t d = 0; st == SPAT_OK && d < a->cells.n; d++) {
+        double n = a->cells.items[d];
+        if (d >= 3 || !(n >= 1 && n <= SPAT_MAX_QUADRATS && n == floor(n)))
+            return cli_usage_error(c, "--quadrats needs up to three whole numbers, from 1 to %d",
+                                   SPAT_MAX_QUADRATS);
+        a->where.cells[d] = (size_t)n;
+    }
+    if (st == SPAT_OK && a->input.types && !a->input.cross)
+        return cli_usage_error(c, "--types COL and --cross A,B go together");
+    return st == SPAT_OK ? check_options(c, a) : st;
+}
+
+static spat_status read_map(cli *c, arguments *a)
+{
+    spat_status st = cli_patterns_read(c, &a->input);
+    if (st != SPAT_OK)
+        return st;
+    int dim = spat_window_dim(a->input.window.window);
+    if (a->cells.n > 1 && a->cells.n != (size_t)dim)
+        return cli_usage_error(c, "--quadrats has %zu numbers, and the window is %d-D", a->cells.n,
+                               dim);
+    for (int d = 1; a->cells.n == 1 && d < dim; d++)
+        a->where.cells[d] = a->where.cells[0];
+    a->where.seed = a->opts.seed;
+    a->where.stream = cli_group_stream(&a->input); /* simulations start from the next */
+    return spat_layout_new(a->input.window.window, &a->where, &a->layout, &c->err);
+}
+
+/* The name of the column that an option gives, or else of the usual one, or NULL. */
+static spat_status name_column(cli *c, const spat_table *table, const char *given,
+                               const char *usual, const char **name)
+{
+    size_t column = usual ? spat_table_lookup(table, usual) : SPAT_NO_COLUMN;
+    spat_status st = given ? spat_table_find(table, given, &column, &c->err) : SPAT_OK;
+    bool found = st == SPAT_OK && column != SPAT_NO_COLUMN;
+    *name = found ? spat_pool_string(&c->pool, spat_table_name(table, column)) : NULL;
+    return c->pool.failed ? spat_no_memory(&c->err) : st;
+}
+
+/* Of a table of frequencies: -z, or else the column named count, or the only other numbers. */
+static spat_status name_counts(cli *c, const spat_table *table, const char *frequencies,
+                               const char **name)
+{
+    spat_status st = name_column(c, table, c->columns.value, "count", name);
+    if (st != SPAT_OK || (*name && strcmp(*name, frequencies) != 0))
+        return st;
+    const char *groups = c->columns.groups, *other = NULL;
+    size_t nothers = 0;
+    for (size_t i = 0; !c->columns.value && i < spat_table_width(table); i++) {
+        const char *own = spat_table_name(table, i);
+        if (strcmp(own, frequencies) != 0 && (!groups || strcmp(own, groups) != 0) &&
+            spat_table_is_numeric(table, i)) {
+            other = own;
+            nothers++;
+        }
+    }
+    if (nothers != 1)
+        return cli_usage_error(
+            c, "%s: name with -z the column of counts that %s gives the frequencies of",
+            spat_table_source(table), frequencies);
+    return name_column(c, table, other, NULL, name);
+}
+
+/* Unless their places matter, the counts are read as the one coordinate of points. */
+static spat_status choose_columns(cli *c, arguments *a, const spat_table *table)
+{
+    spat_column_opts *use = &c->columns;
+    const char *frequencies = NULL;
+    spat_status st = name_column(c, table, a->input.by, "sim", &a->input.group_column);
+    use->groups = a->input.group_column;
+    if (st == SPAT_OK && a->frequencies)
+        st = name_column(c, table, a->frequencies, NULL, &frequencies);
+    else if (st == SPAT_OK)
+        st = name_column(c, table, a->areas, "area", &use->weights);
+    if (st != SPAT_OK || a->scales)
+        return st;
+    use->coords = use->value;
+    if (frequencies)
+        st = name_counts(c, table, frequencies, &use->coords);
+    use->value = frequencies;
+    use->no_value = true;
+    return st;
+}
+
+static spat_status read_counts(cli *c, arguments *a)
+{
+    cli_patterns *in = &a->input;
+    spat_table *table;
+    spat_status st = cli_open_table(c, c->path, true, &table);
+    if (st == SPAT_OK)
+        st = choose_columns(c, a, table);
+    if (st == SPAT_OK)
+        st = spat_dataset_read(table, &c->columns, NULL, &c->ctx, &in->data, &c->err);
+    spat_table_close(table);
+    return st == SPAT_OK
+               ? spat_patterns_split(in->data, NULL, NULL, &c->ctx, &in->patterns, &c->err)
+               : st;
+}
+
+static spat_status run(cli *c, void *args)
+{
+    arguments *a = args;
+    spat_status st = settle_options(c, a);
+    if (st == SPAT_OK && (a->opts.nsim || a->where.ndiscs))
+        st = cli_settle_seed(c, &a->opts.seed);
+    if (st == SPAT_OK)
+        st = is_given(a) ? read_counts(c, a) : read_map(c, a);
+    if (st == SPAT_OK)
+        st = cli_open_output(c, NULL);
+    a->ctx = (spat_context){c->ctx.threads, c->ctx.isa, note_once, relay_progress, .user = a};
+    if (st == SPAT_OK)
+        st = cli_patterns_each(c, &a->input, !a->opts.nsim, analyse, a);
+    spat_layout_free(a->layout);
+    cli_patterns_release(&a->input);
+    return st;
+}
+
+int main(int argc, char **argv)
+{
+    cli c = {0};
+    arguments a = {0};
+    const cli_group groups[] = {
+        CLI_PATTERN_GROUPS(&a.input),
+        {"Quadrats on a map", map_options, &a},
+        {"Counts that are given (-z COL alone: a row for each quadrat)", given_options, &a},
+        {"Tests", test_options, &a},
+        {NULL, cli_seed_options, &a.opts.seed},
+        {"The law of a count (Poisson's by default)", law_options, &a},
+        {"Scales", scale_options, &a},
+        {"Types and groups", type_options, &a},
+        {NULL, cli_group_options, &a.input},
+        {0}};
+    return cli_main(&c, &tool, groups, argc, argv, run, &a);
+}
