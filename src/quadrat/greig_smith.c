@@ -69,7 +69,8 @@ static spat_status add_limits(const study *s, spat_analysis *a, const double *df
             continue;
         lo[i] = ms[i - 1] * spat_ratio_quantile(TAIL, df[i], 2 * df[i]);
         hi[i] = ms[i - 1] * spat_ratio_quantile(1 - TAIL, df[i], 2 * df[i]);
-        p[i] = spat_ratio_p(a->opts.side, ms[i] / ms[i - 1], df[i], 2 * df[i]);
+        if (ms[i] > 0) /* else it would be 0, though counts are often equal */
+            p[i] = spat_ratio_p(a->opts.side, ms[i] / ms[i - 1], df[i], 2 * df[i]);
         chisq_lo[i] = ms[i - 1] * spat_ratio_quantile(TAIL, df[i], INFINITY);
         chisq_hi[i] = ms[i - 1] * spat_ratio_quantile(1 - TAIL, df[i], INFINITY);
     }
@@ -87,7 +88,7 @@ static void warn_of_f(const spat_analysis *a, const double *ms)
                   "the counts are too small for the F test of the mean squares; give --nsim");
     else if (has_zero)
         spat_note(a->ctx, SPAT_WARNING,
-                  "a mean square is 0, which the F test does not allow for; give --nsim");
+                  "a mean square is 0, so the F tests that use it are NA; give --nsim");
 }
 
 static spat_status study_blocks(spat_analysis *a, spat_error *err)
