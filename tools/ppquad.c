@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/patterns.h"
+#include "cli/counts.h"
 #include "cli/seed.h"
 #include "core/digest.h"
 #include "spatial/quadrat.h"
@@ -16,7 +16,7 @@ typedef struct {
     spat_quadrat_opts opts;
     cli_patterns input;
     cli_reals cells;
-    const char *frequencies, *areas;
+    cli_counts given;
     scales scales;
     bool counts, expected, test;
 
@@ -37,11 +37,6 @@ static const cli_option map_options[] = {
     {"radius", 0, CLI_POSITIVE, AT(where.radius), "R", "of those"},
     {"overlap", 0, CLI_FLAG, AT(where.may_overlap), NULL, "let them overlap"},
     {"counts", 0, CLI_FLAG, AT(counts), NULL, "write each quadrat, as x,y,count,area,expected"},
-    {0}};
-
-static const cli_option given_options[] = {
-    {"frequencies", 0, CLI_TEXT, AT(frequencies), "COL", "a row for each count, and COL says how many quadrats have it"},
-    {"areas", 0, CLI_TEXT, AT(areas), "COL", "the area of each quadrat [area, if there is such a column]"},
     {0}};
 
 static const cli_option test_options[] = {
@@ -82,7 +77,7 @@ static const cli_tool tool = {
 
 static bool is_given(const arguments *a)
 {
-    return a->frequencies || a->c->columns.value;
+    return a->given.frequencies || a->c->columns.value;
 }
 
 static bool has_law(const arguments *a)
@@ -129,10 +124,10 @@ static spat_status write_table(cli *c, const arguments *a, const spat_quadrat_ta
 static spat_status take_counts(const arguments *a, const spat_points *pts, spat_quadrats *out,
                                spat_error *err)
 {
-    return a->layout        ? spat_quadrats_count(a->layout, pts, NULL, out, err)
-           : a->frequencies ? spat_quadrats_from_frequencies(pts, out, err)
-           : a->scales      ? spat_quadrats_from_grid(pts, out, err)
-                            : spat_quadrats_from_rows(pts, out, err);
+    return a->layout              ? spat_quadrats_count(a->layout, pts, NULL, out, err)
+           : a->given.frequencies ? spat_quadrats_from_frequencies(pts, out, err)
+           : a->scales            ? spat_quadrats_from_grid(pts, out, err)
+                                  : spat_quadrats_from_rows(pts, out, err);
 }
 
 static spat_status analyse(cli *c, const spat_pattern *pattern, void *args)
@@ -176,22 +171,25 @@ static spat_status check_options(cli *c, const arguments *a)
     bool on_map = !is_given(a), is_default = analysis_of(a) == spat_quadrat_dispersion;
     bool has_limits = a->scales == GREIG_SMITH || a->scales == PAIRED;
     const struct {
-        const char *names[10], *needs;
+        const char *names[12], *needs;
         bool has_it;
     } rules[] = {
-        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross"},
+        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross",
+          "types", "lonlat", "earth-radius"},
          "a map, and with -z or --frequencies the table holds counts",
          on_map},
         {{"coords"}, "a map, or counts for --scales", on_map || a->scales},
         {{"radius", "overlap"}, "--discs", a->where.ndiscs > 0},
         {{"quadrats", "edges", "scales"}, "a grid, not --discs", !a->where.ndiscs},
-        {{"areas"}, "a row for each quadrat, and -z", !on_map && !a->frequencies},
-        {{"scales"}, "the places of the quadrats, which --frequencies lacks", !a->frequencies},
+        {{"areas"}, "a row for each quadrat, and -z", !on_map && !a->given.frequencies},
+        {{"scales"},
+         "the places of the quadrats, which --frequencies lacks",
+         !a->given.frequencies},
         {{"nu"}, "--fit poisbinom", a->opts.law == SPAT_LAW_POISBINOM},
         {{"divisor"}, "the table of indices", is_default && !a->input.cross},
         {{"pool"},
          "--test, or the default table of --frequencies",
-         a->test || (is_default && a->frequencies)},
+         a->test || (is_default && a->given.frequencies)},
         {{"tail"},
          "a test that has two tails",
          is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim))},
@@ -211,13 +209,12 @@ static spat_status check_options(cli *c, const arguments *a)
 
 static spat_status settle_options(cli *c, arguments *a)
 {
-    static const char *const exclusive[] = {"counts scales cross fit",
-                                            "counts scales cross expected test"};
     a->c = c;
+    a->given.are_placed = a->scales != NO_SCALES;
     a->opts.has_side = cli_given(c, "tail");
-    spat_status st = SPAT_OK;
-    for (size_t i = 0; st == SPAT_OK && i < 2; i++)
-        st = cli_at_most_one(c, exclusive[i]);
+    spat_status st = cli_at_most_one(c, "counts scales cross fit");
+    if (st == SPAT_OK)
+        st = cli_at_most_one(c, "counts scales cross expected test");
     for (size_t d = 0; st == SPAT_OK && d < a->cells.n; d++) {
         double n = a->cells.items[d];
         if (d >= 3 || !(n >= 1 && n <= SPAT_MAX_QUADRATS && n == floor(n)))
@@ -225,8 +222,6 @@ static spat_status settle_options(cli *c, arguments *a)
                                    SPAT_MAX_QUADRATS);
         a->where.cells[d] = (size_t)n;
     }
-    if (st == SPAT_OK && a->input.types && !a->input.cross)
-        return cli_usage_error(c, "--types COL and --cross A,B go together");
     return st == SPAT_OK ? check_options(c, a) : st;
 }
 
@@ -246,77 +241,6 @@ static spat_status read_map(cli *c, arguments *a)
     return spat_layout_new(a->input.window.window, &a->where, &a->layout, &c->err);
 }
 
-/* The name of the column that an option gives, or else of the usual one, or NULL. */
-static spat_status name_column(cli *c, const spat_table *table, const char *given,
-                               const char *usual, const char **name)
-{
-    size_t column = usual ? spat_table_lookup(table, usual) : SPAT_NO_COLUMN;
-    spat_status st = given ? spat_table_find(table, given, &column, &c->err) : SPAT_OK;
-    bool found = st == SPAT_OK && column != SPAT_NO_COLUMN;
-    *name = found ? spat_pool_string(&c->pool, spat_table_name(table, column)) : NULL;
-    return c->pool.failed ? spat_no_memory(&c->err) : st;
-}
-
-/* Of a table of frequencies: -z, or else the column named count, or the only other numbers. */
-static spat_status name_counts(cli *c, const spat_table *table, const char *frequencies,
-                               const char **name)
-{
-    spat_status st = name_column(c, table, c->columns.value, "count", name);
-    if (st != SPAT_OK || (*name && strcmp(*name, frequencies) != 0))
-        return st;
-    const char *groups = c->columns.groups, *other = NULL;
-    size_t nothers = 0;
-    for (size_t i = 0; !c->columns.value && i < spat_table_width(table); i++) {
-        const char *own = spat_table_name(table, i);
-        if (strcmp(own, frequencies) != 0 && (!groups || strcmp(own, groups) != 0) &&
-            spat_table_is_numeric(table, i)) {
-            other = own;
-            nothers++;
-        }
-    }
-    if (nothers != 1)
-        return cli_usage_error(
-            c, "%s: name with -z the column of counts that %s gives the frequencies of",
-            spat_table_source(table), frequencies);
-    return name_column(c, table, other, NULL, name);
-}
-
-/* Unless their places matter, the counts are read as the one coordinate of points. */
-static spat_status choose_columns(cli *c, arguments *a, const spat_table *table)
-{
-    spat_column_opts *use = &c->columns;
-    const char *frequencies = NULL;
-    spat_status st = name_column(c, table, a->input.by, "sim", &a->input.group_column);
-    use->groups = a->input.group_column;
-    if (st == SPAT_OK && a->frequencies)
-        st = name_column(c, table, a->frequencies, NULL, &frequencies);
-    else if (st == SPAT_OK)
-        st = name_column(c, table, a->areas, "area", &use->weights);
-    if (st != SPAT_OK || a->scales)
-        return st;
-    use->coords = use->value;
-    if (frequencies)
-        st = name_counts(c, table, frequencies, &use->coords);
-    use->value = frequencies;
-    use->no_value = true;
-    return st;
-}
-
-static spat_status read_counts(cli *c, arguments *a)
-{
-    cli_patterns *in = &a->input;
-    spat_table *table;
-    spat_status st = cli_open_table(c, c->path, true, &table);
-    if (st == SPAT_OK)
-        st = choose_columns(c, a, table);
-    if (st == SPAT_OK)
-        st = spat_dataset_read(table, &c->columns, NULL, &c->ctx, &in->data, &c->err);
-    spat_table_close(table);
-    return st == SPAT_OK
-               ? spat_patterns_split(in->data, NULL, NULL, &c->ctx, &in->patterns, &c->err)
-               : st;
-}
-
 static spat_status run(cli *c, void *args)
 {
     arguments *a = args;
@@ -324,7 +248,7 @@ static spat_status run(cli *c, void *args)
     if (st == SPAT_OK && (a->opts.nsim || a->where.ndiscs))
         st = cli_settle_seed(c, &a->opts.seed);
     if (st == SPAT_OK)
-        st = is_given(a) ? read_counts(c, a) : read_map(c, a);
+        st = is_given(a) ? cli_counts_read(c, &a->given, &a->input) : read_map(c, a);
     if (st == SPAT_OK)
         st = cli_open_output(c, NULL);
     a->ctx = (spat_context){c->ctx.threads, c->ctx.isa, note_once, relay_progress, .user = a};
@@ -339,16 +263,16 @@ int main(int argc, char **argv)
 {
     cli c = {0};
     arguments a = {0};
-    const cli_group groups[] = {
-        CLI_PATTERN_GROUPS(&a.input),
-        {"Quadrats on a map", map_options, &a},
-        {"Counts that are given (-z COL alone: a row for each quadrat)", given_options, &a},
-        {"Tests", test_options, &a},
-        {NULL, cli_seed_options, &a.opts.seed},
-        {"The law of a count (Poisson's by default)", law_options, &a},
-        {"Scales", scale_options, &a},
-        {"Types and groups", type_options, &a},
-        {NULL, cli_group_options, &a.input},
-        {0}};
+    const cli_group groups[] = {CLI_PATTERN_GROUPS(&a.input),
+                                {"Quadrats on a map", map_options, &a},
+                                {"Counts that are given (-z COL alone: a row for each quadrat)",
+                                 cli_count_options, &a.given},
+                                {"Tests", test_options, &a},
+                                {NULL, cli_seed_options, &a.opts.seed},
+                                {"The law of a count (Poisson's by default)", law_options, &a},
+                                {"Scales", scale_options, &a},
+                                {"Types and groups", type_options, &a},
+                                {NULL, cli_group_options, &a.input},
+                                {0}};
     return cli_main(&c, &tool, groups, argc, argv, run, &a);
 }

@@ -188,6 +188,10 @@ tables <- function() {
     }
     test <- function(n, ...) ppquad(sheets(n), "-z", "counts", law_option(law), "--test", ...)
     size_row(paste("150 counts,", law), test(nsim))
+    if (law == "poisbinom") {
+      free <- ppquad(sheets(nsim / 4), "-z", "counts", "--fit", law, "--test")
+      size_row(paste("150 counts, poisbinom with nu fitted,", nsim / 4, "tables"), free)
+    }
     size_row(paste("150 counts,", law, "--nsim 39,", nsim / 4, "tables"),
              test(nsim / 4, "--nsim", 39, "--seed", 2))
   }
@@ -198,12 +202,17 @@ types <- function() {
   case <- function(model, ...) {
     both <- read.csv(simpp(square, "-m", model, "--torus", patterns = 2 * nsim))
     both <- transform(both, type = sim %% 2, sim = (sim + 1) %/% 2)
-    result <- ppquad(both, square, "--quadrats", 12, "--types", "type", "--cross", "0,1", ...)
+    result <- ppquad(both, square, "--types", "type", "--cross", "0,1", ...)
     size_row(paste("two of", model, paste(c(...), collapse = " ")), result)
   }
-  case("poisson(lambda=100)")
-  case("thomas(kappa=20,mu=8,sigma=0.05)")
-  case("thomas(kappa=20,mu=8,sigma=0.05)", simulated)
+  grid <- c("--quadrats", 12)
+  discs <- c("--discs", 100, "--radius", 0.035, "--seed", 2)
+  patchy <- "thomas(kappa=20,mu=8,sigma=0.05)"
+  case("poisson(lambda=100)", grid)
+  case("poisson(lambda=150)", discs)
+  case(patchy, grid)
+  case(patchy, discs)
+  case(patchy, grid, simulated)
 }
 
 speed <- function() {
@@ -211,7 +220,8 @@ speed <- function() {
   race <- function(job, window, n, cells, nsim = 0) {
     set.seed(1)
     inside <- spatstat.random::runifpoint(n, erosion(window, 1e-5))
-    sites <- save_table(round(coords(inside), 6), "p.csv")
+    # None is on a cell's edge, where the rounding of spatstat's breaks would decide its cell.
+    sites <- save_table(round(coords(inside), 6) + 5e-7, "p.csv")
     p <- ppp(sites$x, sites$y, window = window, check = FALSE)
     method <- if (nsim) "MonteCarlo" else "Chisq"
     seconds <- system.time(

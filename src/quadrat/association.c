@@ -1,6 +1,7 @@
 /* The 2 by 2 table of the presence of two types: Cressie (1993), section 8.6. */
 #include <gsl/gsl_cdf.h>
 #include <math.h>
+#include <string.h>
 
 #include "core/report.h"
 #include "pattern/null.h"
@@ -19,7 +20,7 @@ typedef struct {
     const spat_layout *layout;
     const spat_pattern *pattern;
     spat_whole whole;
-    spat_quadrats counts[2];
+    double *count[2]; /* of A and B */
     double observed[NROWS];
 } study;
 
@@ -57,38 +58,10 @@ static spat_status simulate(const void *user, size_t k, const spat_context *ctx,
     if (st == SPAT_OK)
         st = spat_quadrats_count(s->layout, &shifted.pts, shifted.to, &b, err);
     if (st == SPAT_OK)
-        cross(s, s->counts[0].count, b.count, statistics);
+        cross(s, s->count[0], b.count, statistics);
     spat_quadrats_free(&b);
     spat_points_free(&shifted.pts);
     return st;
-}
-
-/* The correlation of a type's presence in cells that are next to each other along an axis. */
-static double neighbour_correlation(const spat_layout *l, const double *count, int axis,
-                                    double share)
-{
-    const size_t *cells = l->opts.cells;
-    size_t step = axis == 0 ? 1 : axis == 1 ? cells[0] : cells[0] * cells[1], index[3];
-    double sum = 0;
-    for (size_t cell = 0; cell < l->ncells; cell++) {
-        spat_cell_index(l, cell, index);
-        size_t own = l->quadrat_of[cell];
-        size_t next = index[axis] + 1 < cells[axis] ? l->quadrat_of[cell + step] : SPAT_NO_QUADRAT;
-        if (own != SPAT_NO_QUADRAT && next != SPAT_NO_QUADRAT)
-            sum += ((count[own] > 0) - share) * ((count[next] > 0) - share);
-    }
-    return sum / ((double)l->n * share * (1 - share));
-}
-
-/* Where both types come in patches, phi varies more than in independent quadrats: by the sum over
- * all lags of the product of their correlations, of which these are the nearest. */
-static double inflation(const study *s, const contingency *c)
-{
-    double sum = 0;
-    for (int d = 0; s->layout->ncells && d < s->layout->window->dim; d++)
-        sum += 2 * neighbour_correlation(s->layout, s->counts[0].count, d, c->with_a / c->n) *
-               neighbour_correlation(s->layout, s->counts[1].count, d, c->with_b / c->n);
-    return sum;
 }
 
 static void warn_of_laws(const study *s, const contingency *c)
@@ -100,9 +73,11 @@ static void warn_of_laws(const study *s, const contingency *c)
         spat_note(ctx, SPAT_WARNING,
                   "an expected number of quadrats is too small for chi-square; the p of phi is "
                   "exact");
-    if (inflation(s, c) > MOST_INFLATION)
-        spat_note(ctx, SPAT_WARNING,
-                  "both types come in patches larger than a cell, so p is too small; give --nsim");
+    if (!s->layout->noverlaps &&
+        spat_patch_inflation(s->layout, s->count[0], s->count[1]) > MOST_INFLATION)
+        spat_note(
+            ctx, SPAT_WARNING,
+            "both types come in patches larger than a quadrat, so p is too small; give --nsim");
 }
 
 /* Fisher's test, of the number of quadrats with both. */
@@ -146,11 +121,12 @@ static spat_status count_type(spat_analysis *a, study *s, int type, spat_error *
     const spat_pattern *p = s->pattern;
     spat_status st = spat_quadrats_count(s->layout, &p->pts, type ? p->to : p->from, &q, err);
     double *kept = st == SPAT_OK ? SPAT_RAW(a->pool, q.n, double) : NULL;
-    for (size_t i = 0; kept && i < q.n; i++)
-        kept[i] = q.count[i];
-    s->counts[type] = (spat_quadrats){q.n, kept, .area = q.area};
+    if (kept) {
+        s->count[type] = memcpy(kept, q.count, q.n * sizeof *kept);
+        s->whole = spat_whole_quadrats(&q, a->pool);
+    }
     spat_quadrats_free(&q);
-    return st == SPAT_OK && !kept ? spat_no_memory(err) : st;
+    return st == SPAT_OK && a->pool->failed ? spat_no_memory(err) : st;
 }
 
 static spat_status study_types(spat_analysis *a, study *s, spat_error *err)
@@ -165,9 +141,7 @@ static spat_status study_types(spat_analysis *a, study *s, spat_error *err)
         st = count_type(a, s, 1, err);
     if (st != SPAT_OK)
         return st;
-    if (!(s->whole = spat_whole_quadrats(s->counts, a->pool)).rows)
-        return spat_no_memory(err);
-    const contingency c = cross(s, s->counts[0].count, s->counts[1].count, s->observed);
+    const contingency c = cross(s, s->count[0], s->count[1], s->observed);
     if (isnan(c.phi))
         return spat_fail(err, SPAT_EINVAL,
                          "of %zu equal quadrats, %.0f hold type A and %.0f type B; each must be in "

@@ -4,7 +4,7 @@
 
 spat_status spat_full_grid_check(const spat_quadrats *q, spat_error *err)
 {
-    if (!q->cells[0])
+    if (!q->n || q->cells[0] * q->cells[1] != q->n)
         return spat_fail(err, SPAT_EINVAL,
                          "--scales needs a full grid of equal cells in a plane, so a rectangular "
                          "window");
@@ -31,7 +31,7 @@ spat_status spat_nest_cells(const spat_analysis *a, size_t least, spat_nest *out
     spat_status st = spat_full_grid_check(q, err);
     if (st != SPAT_OK)
         return st;
-    int axes[64];
+    int axes[64] = {0};
     size_t blocks[2] = {q->cells[0], q->cells[1]};
     *out =
         (spat_nest){q->n, plan_joins(a->opts.first, blocks, axes), SPAT_RAW(a->pool, q->n, double)};

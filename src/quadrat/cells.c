@@ -40,7 +40,7 @@ static void add_cell(spat_layout *l, size_t cell, double area)
 {
     size_t index[3];
     spat_cell_index(l, cell, index);
-    for (int d = 0; d < l->window->dim; d++) {
+    for (int d = 0; d < 3 && l->centre[d]; d++) {
         double middle = l->low[d] + ((double)index[d] + 0.5) * l->side[d];
         l->centre[d][l->n] = fabs(middle) <= l->slack[d] * l->side[d] ? 0
                              : is_on_sphere(l) && d == 1              ? asin(middle) / DEGREE
@@ -85,7 +85,7 @@ static void place_of(const spat_layout *l, const spat_points *pts, size_t i, dou
         place[0] = fabs(east) < 180 ? east : l->opts.edges == SPAT_EDGES_LOWER ? 180 : -180;
         place[1] = sin(place[1] * DEGREE);
     }
-    for (int d = 0; d < l->window->dim; d++)
+    for (int d = 0; d < 3; d++)
         place[d] = (place[d] - l->low[d]) / l->side[d];
 }
 
@@ -116,7 +116,7 @@ static size_t quadrat_at(const spat_layout *l, const double place[3])
     const size_t *count = l->opts.cells;
     double lean = l->opts.edges == SPAT_EDGES_LOWER ? -1 : 1;
     size_t own[3] = {0};
-    for (int d = 0; d < l->window->dim; d++) {
+    for (int d = 0; d < 3 && l->centre[d]; d++) {
         double moved = place[d] + lean * l->slack[d];
         own[d] = moved >= (double)count[d] ? count[d] - 1 : moved > 0 ? (size_t)moved : 0;
     }

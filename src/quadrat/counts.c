@@ -84,9 +84,9 @@ static void share_out(const spat_quadrats *q, spat_random *random, double *count
 {
     size_t left = (size_t)spat_total(q->count, q->n);
     bool are_equal = !q->area || q->cells[0];
-    if (are_equal && left < 8 * q->n) { /* a draw for each point is then the faster way */
+    if (are_equal && left < 24 * q->n) { /* a draw for each point is then the faster way */
         while (left--)
-            count[spat_random_below(random, q->n)]++;
+            count[(size_t)(spat_random_uniform(random) * (double)q->n)]++;
         return;
     }
     /* Each count's place holds, for now, the area of its quadrat and of those after it. */

@@ -34,6 +34,10 @@ spat_status spat_count_in_discs(const spat_layout *layout, const spat_points *pt
 /* The share of each cell of the grid that is in the window. NULL if memory ran out. */
 double *spat_cell_shares(const spat_layout *layout, spat_pool *pool);
 
+/* The share by which patches add to the variance of the association of two types with these counts.
+ */
+double spat_patch_inflation(const spat_layout *layout, const double *a, const double *b);
+
 static inline void spat_cell_index(const spat_layout *layout, size_t cell, size_t index[3])
 {
     const size_t *count = layout->opts.cells;

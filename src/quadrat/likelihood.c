@@ -82,15 +82,17 @@ static void consider_peak(search *s, double low, double high)
         consider(s, gsl_root_fsolver_root(s->solver), false);
 }
 
-/* Once clusters are larger than the scatter of their sum, the law has a hump for each number of
+/* Once clusters are as large as the scatter of their sum, the law has a hump for each number of
  * them. The likelihood then has a peak each time that the humps pass the greatest count. */
 static double scan_step(const search *s)
 {
     double size = 1 + spat_law_excess(&s->law), top = (double)s->frequencies->top;
-    bool has_humps = s->law.kind != SPAT_LAW_NBINOM && size > 3 && size * size > 4 * s->law.mean;
+    /* A cluster's variance over its mean; also the slope of the size's log in the shape. */
+    double scatter = s->law.kind == SPAT_LAW_POISBINOM ? 1 / (1 + exp(s->law.shape)) : 1;
+    bool has_humps =
+        s->law.kind != SPAT_LAW_NBINOM && size > 1.5 && size * size > s->law.mean * scatter;
     double step = has_humps ? fmin(fmax(0.2 * size / top, 0.002), 0.25) : 0.5;
-    /* As w nears 1, its logit hardly changes the size. */
-    return s->law.kind == SPAT_LAW_POISBINOM ? fmin(step * (1 + exp(s->law.shape)), 1) : step;
+    return fmin(step / scatter, scatter > 0.01 ? 0.5 : 2);
 }
 
 static void scan(search *s)

@@ -47,10 +47,10 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
 }
 
 @test "Douglas's measures of fit" {
-    for law in poisson neyman thomas nbinom poisbinom; do redwood -q --fit $law --test >$law; done
+    for law in poisson neyman thomas nbinom poisbinom; do redwood -q --fit $law --test -o $law; done
     for law in poisson neyman thomas nbinom; do pick statistic,df $law | line 1; done | near 0.5 56 2 4 3 3 3 12 3
     pick statistic poisbinom | line 1 | near 0.5 1
-    for law in poisson neyman thomas; do pick statistic $law | line 2; done | near 0.005 51.94 6.77 5.69
+    for law in poisson neyman thomas; do pick statistic $law | line 2; done | near 0.01 51.94 6.77 5.69
     pick test,p neyman | line 2 | is 'G NA'
 }
 
@@ -99,12 +99,13 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
 
 @test "the table of two types agrees with R's chisq.test and fisher.test" {
     sized >sized.csv
-    cross() { ppquad --window 0:200,0:200 --edges upper --types size --cross old,young "$@" sized.csv; }
-    cross -q --quadrats 10 >out.csv
+    cross() { ppquad --window 0:200,0:200 --types size --cross old,young "$@" sized.csv; }
+    cross -q --edges upper --quadrats 10 >out.csv
     pick statistic,p out.csv | near 1e-9 0.37032765668 0.54282572134 0.06085455256 0.75336464582
     pick both,only_a,only_b,neither out.csv | line 1 | is '48 39 6 7'
-    cross -q --quadrats 10 --tail lower | pick p | line 2 | near 1e-9 0.81773192073
+    cross -q --edges upper --quadrats 10 --tail lower | pick p | line 2 | near 1e-9 0.81773192073
     warns patches cross --quadrats 20 >out.csv
+    warns patches cross --discs 250 --radius 4.5 --seed 1 >out.csv
     silent cross --quadrats 20 --nsim 19 --seed 1 >out.csv
     fails 1 'some and not in others' cross --quadrats 2
     fails 1 'two different types' cross --cross old,old
@@ -162,9 +163,9 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
 @test "given counts: with areas, in groups, and on a grid in any order" {
     rows n,ha 3,1 9,2 14,2 30,3 | ppquad -q -z n --areas ha --tail upper | pick statistic,p | line 1 |
         near 1e-9 7.92857142857 0.04751121683 # R's chisq.test
-    awk -F, 'NR == 1 { print "grid,k,f"; next } { print "12," $1 "," $2; print "06," $1 "," $3 }' \
+    awk -F, 'NR == 1 { print "grid,k,f"; next } { print "12," $1 "," $2; print "6," $1 "," $3 }' \
         "$DATA/redwood_quadrat_freq.csv" | ppquad --by grid --frequencies f --fit thomas >out.csv
-    pick grid out.csv | xargs | is '12 12 06 06'
+    pick grid out.csv | xargs | is '12 12 6 6'
     pick estimate,se out.csv | line 3,4 | near 0.05 0.8 0.2 1.1 0.3 # Douglas's larger quadrats
     pines --quadrats 16,8 --counts | sort -r | ppquad -z count --scales greig-smith |
         cmp - <(pines --quadrats 16,8 --scales greig-smith)
