@@ -174,32 +174,24 @@ static spat_status check_options(cli *c, const arguments *a)
         const char *names[12], *needs;
         bool has_it;
     } rules[] = {
-        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross",
-          "types", "lonlat", "earth-radius"},
-         "a map, and with -z or --frequencies the table holds counts",
-         on_map},
+        /* clang-format off */
+        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross", "types", "lonlat",
+          "earth-radius"}, "a map, and with -z or --frequencies the table holds counts", on_map},
         {{"coords"}, "a map, or counts for --scales", on_map || a->scales},
         {{"radius", "overlap"}, "--discs", a->where.ndiscs > 0},
         {{"quadrats", "edges", "scales"}, "a grid, not --discs", !a->where.ndiscs},
         {{"areas"}, "a row for each quadrat, and -z", !on_map && !a->given.frequencies},
-        {{"scales"},
-         "the places of the quadrats, which --frequencies lacks",
-         !a->given.frequencies},
+        {{"scales"}, "the places of the quadrats, which --frequencies lacks", !a->given.frequencies},
         {{"nu"}, "--fit poisbinom", a->opts.law == SPAT_LAW_POISBINOM},
         {{"divisor"}, "the table of indices", is_default && !a->input.cross},
-        {{"pool"},
-         "--test, or the default table of --frequencies",
-         a->test || (is_default && a->given.frequencies)},
-        {{"tail"},
-         "a test that has two tails",
-         is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim))},
-        {{"nsim"},
-         "a test to simulate: with --fit give --test, and mead is exact",
-         is_default || a->test || has_limits},
+        {{"pool"}, "--test, or the default table of --frequencies", a->test || (is_default && a->given.frequencies)},
+        {{"tail"}, "a test that has two tails", is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim))},
+        {{"nsim"}, "a test to simulate: with --fit give --test, and mead is exact", is_default || a->test || has_limits},
         {{"first"}, "--scales greig-smith or mead", a->scales && a->scales != PAIRED},
         {{"shuffle"}, "--scales greig-smith and --nsim", a->scales == GREIG_SMITH && a->opts.nsim},
         {{"lags"}, "--scales pqv", a->scales == PAIRED},
         {{"rank"}, "--scales and --nsim", has_limits && a->opts.nsim}};
+    /* clang-format on */
     for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
         for (const char *const *name = rules[i].names; *name; name++)
             if (!rules[i].has_it && cli_given(c, *name))

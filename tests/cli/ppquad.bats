@@ -105,11 +105,17 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
     pick both,only_a,only_b,neither out.csv | line 1 | is '48 39 6 7'
     cross -q --edges upper --quadrats 10 --tail lower | pick p | line 2 | near 1e-9 0.81773192073
     warns patches cross --quadrats 20 >out.csv
-    warns patches cross --discs 250 --radius 4.5 --seed 1 >out.csv
     silent cross --quadrats 20 --nsim 19 --seed 1 >out.csv
     fails 1 'some and not in others' cross --quadrats 2
     fails 1 'two different types' cross --cross old,old
     fails 2 rectangular cross --window disc:100,100,150 --nsim 9 --seed 1
+}
+
+@test "discs warn of two types that keep to one half of the window" {
+    scatter 600 | cut -d, -f1,2 | awk '{ print $0 "," (NR == 1 ? "type" : NR % 2) }' >types.csv
+    job=(ppquad --discs 150 --radius 2.8 --seed 1 --types type --cross '0,1' types.csv)
+    silent "${job[@]}" --window 0:100,0:100 >out.csv
+    warns patches "${job[@]}" --window 0:200,0:100 >out.csv
 }
 
 @test "a point on an edge is counted once, whatever the rounding" {
