@@ -42,13 +42,13 @@ void spat_caution_census(const spat_nn_survey *s, const spat_context *ctx)
 }
 
 /* Byth, sections 2.5 and 2.6. Her plots are to hold five plants each. */
-static double heaviest_sampling(const spat_nn_survey *s, bool has_hopkins)
+static double heaviest_sampling(const spat_nn_survey *s, bool uses_plants)
 {
     if (s->sampling == SPAT_NN_SEMI_SYSTEMATIC)
-        return has_hopkins ? fmin(s->listed / 5, 0.1) : 0.25;
+        return uses_plants ? fmin(s->listed / 5, 0.1) : 0.25;
     if (s->sampling == SPAT_NN_GIVEN) /* which may lie on a grid, or not */
         return 0.1;
-    return has_hopkins ? 0.05 : 0.1;
+    return uses_plants ? 0.05 : 0.1;
 }
 
 static bool nears_edge(const spat_nn_survey *s)
@@ -65,15 +65,15 @@ static bool nears_edge(const spat_nn_survey *s)
     return false;
 }
 
-void spat_caution_sample(const spat_nn_survey *s, bool has_hopkins, const spat_context *ctx)
+void spat_caution_sample(const spat_nn_survey *s, bool uses_plants, const spat_context *ctx)
 {
-    double plants = spat_survey_inner_plants(s), limit = heaviest_sampling(s, has_hopkins);
+    double plants = spat_survey_inner_plants(s), limit = heaviest_sampling(s, uses_plants);
     if ((double)s->size > limit * plants * (1 + 1e-9))
         spat_note(
             ctx, SPAT_WARNING,
             "a sample of %zu among %.0f plants is past Byth's limit of %.3g%% for the sampling "
             "intensity%s, " ADVICE ", or take fewer",
-            s->size, plants, 100 * limit, has_hopkins ? " of Hopkins' tests" : "");
+            s->size, plants, 100 * limit, uses_plants ? " of tests with y1" : "");
     if (nears_edge(s))
         spat_note(ctx, SPAT_WARNING,
                   "the sample comes within the mean spacing, %.3g, of the edge, " ADVICE

@@ -9,8 +9,8 @@ double spat_window_perimeter(const spat_window *window);
 /* Of Donnelly's moments, and the law of the least distance. */
 void spat_caution_census(const spat_nn_survey *survey, const spat_context *ctx);
 
-/* Of the edge, and of Byth's limits, which are lower where points are compared with plants. */
-void spat_caution_sample(const spat_nn_survey *survey, bool has_hopkins, const spat_context *ctx);
+/* Of the edge, and of Byth's limits, which are lower where plants are sampled. */
+void spat_caution_sample(const spat_nn_survey *survey, bool uses_plants, const spat_context *ctx);
 
 /* Of points at the same site, given each one's distance to its nearest. */
 void spat_caution_coincident(const spat_sheet *census, const spat_context *ctx);

@@ -25,13 +25,6 @@ bool spat_probe_init(spat_probe *probe, const spat_points *pts, const spat_windo
     return spat_kdtree_build(&probe->tree, pts, NULL, pts->n, NULL, LEAF, ctx, pool);
 }
 
-spat_query spat_query_from(const spat_probe *probe, size_t position, size_t k)
-{
-    spat_query query = {.skip = position, .k = k};
-    spat_kdtree_site(&probe->tree, position, query.site);
-    return query;
-}
-
 static bool precedes(const spat_hit *a, const spat_hit *b)
 {
     if (a->d2 != b->d2)
@@ -59,18 +52,36 @@ static void offer(descent *s, const spat_hit *hit)
         s->bound2 = s->hits[k - 1].d2 > 0 ? s->hits[k - 1].d2 : -1;
 }
 
-static void search_leaf(descent *s, size_t leaf)
+static void measure_leaf(const descent *s, size_t first, double d2[LEAF])
 {
     const spat_kdtree *tree = &s->probe->tree;
-    const double *from = s->from.low, *away = s->query->away;
-    for (size_t at = leaf * LEAF, end = spat_min(at + LEAF, tree->n); at < end; at++) {
-        double dx = tree->coord[0][at] - from[0], dy = tree->coord[1][at] - from[1];
-        double dz = tree->dim == 3 ? tree->coord[2][at] - from[2] : 0;
-        double d2 = dx * dx + dy * dy + dz * dz;
-        if (d2 > s->bound2 || at == s->query->skip)
+    for (size_t i = 0; i < LEAF; i++)
+        d2[i] = 0;
+    for (int d = 0; d < tree->dim; d++) {
+        const double *coord = tree->coord[d] + first, from = s->from.low[d];
+#pragma omp simd
+        for (size_t i = 0; i < LEAF; i++)
+            d2[i] += (coord[i] - from) * (coord[i] - from);
+    }
+    if (s->query->skip - first < LEAF)
+        d2[s->query->skip - first] = INFINITY;
+}
+
+static void search_leaf(descent *s, size_t first)
+{
+    const spat_kdtree *tree = &s->probe->tree;
+    const double *away = s->query->away;
+    double d2[LEAF];
+    measure_leaf(s, first, d2);
+    for (size_t i = 0; i < LEAF && s->query->k == 1 && !away; i++) /* spares the also-rans */
+        s->bound2 = d2[i] < s->bound2 ? d2[i] : s->bound2;
+    for (size_t i = 0, n = spat_min(LEAF, tree->n - first); i < n; i++) {
+        if (d2[i] > s->bound2 || first + i == s->query->skip)
             continue;
-        const spat_hit hit = {d2, {dx, dy, dz}, at};
-        if (!away || spat_dot3(hit.lag, away) >= -s->behind - s->probe->slack * sqrt(d2))
+        spat_hit hit = {d2[i], .position = first + i};
+        for (int d = 0; d < tree->dim; d++)
+            hit.lag[d] = tree->coord[d][first + i] - s->from.low[d];
+        if (!away || spat_dot3(hit.lag, away) >= -s->behind - s->probe->slack * sqrt(d2[i]))
             offer(s, &hit);
     }
 }
@@ -90,7 +101,7 @@ static void descend(descent *s, spat_node node, double gap2)
     if (gap2 > s->bound2 || (s->query->away && lies_behind(s, &boxes[node.index])))
         return;
     if (spat_node_is_leaf(node)) {
-        search_leaf(s, node.first);
+        search_leaf(s, node.first * LEAF);
         return;
     }
     const spat_node children[2] = {spat_node_left(node), spat_node_right(node)};
@@ -101,12 +112,44 @@ static void descend(descent *s, spat_node node, double gap2)
     descend(s, children[!nearer], gaps2[!nearer]);
 }
 
+static bool holds_ball(const descent *s, const spat_box *box)
+{
+    double least = INFINITY;
+    for (int d = 0; d < s->probe->tree.dim; d++) {
+        double behind = s->from.low[d] - box->low[d], ahead = box->high[d] - s->from.low[d];
+        least = behind < least ? behind : least;
+        least = ahead < least ? ahead : least;
+    }
+    return least * least > s->bound2;
+}
+
+/* From a point of the tree: its own leaf, and then the other child of each node above that. True
+ * once no point outside the node can be near enough. */
+static bool ascend(descent *s, spat_node node)
+{
+    const spat_box *boxes = s->probe->tree.boxes;
+    if (spat_node_is_leaf(node)) {
+        search_leaf(s, node.first * LEAF);
+    } else {
+        const spat_node left = spat_node_left(node), right = spat_node_right(node);
+        bool is_right = s->query->skip / LEAF >= right.first;
+        if (ascend(s, is_right ? right : left))
+            return true;
+        const spat_node other = is_right ? left : right;
+        descend(s, other, spat_box_gap2(&s->from, &boxes[other.index]));
+    }
+    return holds_ball(s, &boxes[node.index]);
+}
+
 size_t spat_probe_find(const spat_probe *probe, const spat_query *query, spat_hit *hits)
 {
     descent s = {probe, query, spat_point_box(query->site), .bound2 = INFINITY, .hits = hits};
     if (query->away)
         s.behind = probe->slack * sqrt(spat_dot3(query->away, query->away));
-    descend(&s, spat_kdtree_root(&probe->tree), 0);
+    if (query->skip == SPAT_PROBE_ALL)
+        descend(&s, spat_kdtree_root(&probe->tree), 0);
+    else
+        ascend(&s, spat_kdtree_root(&probe->tree));
     if (!probe->torus || s.bound2 < 0)
         return s.n;
     double images[SPAT_MAX_IMAGES][3];

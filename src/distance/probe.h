@@ -32,7 +32,12 @@ bool spat_probe_init(spat_probe *probe, const spat_points *pts, const spat_windo
                      const spat_context *ctx, spat_pool *pool);
 
 /* A query from the point at a position to the others. */
-spat_query spat_query_from(const spat_probe *probe, size_t position, size_t k);
+static inline spat_query spat_query_from(const spat_probe *probe, size_t position, size_t k)
+{
+    spat_query query = {.skip = position, .k = k};
+    spat_kdtree_site(&probe->tree, position, query.site);
+    return query;
+}
 
 /* Sets up to k hits, nearest first, and returns how many. Ties go to the lesser lag in x, y, z. */
 size_t spat_probe_find(const spat_probe *probe, const spat_query *query, spat_hit *hits);

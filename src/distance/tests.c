@@ -236,13 +236,12 @@ static spat_status tabulate(job *j, const spat_sheet *sheet, const spat_context 
 static void caution(const job *j, const spat_sheet *sheet, const spat_nn_tests *t,
                     const spat_context *ctx)
 {
-    bool used[SPAT_NN_MEASURES] = {0}, has_hopkins = false, is_textbook = j->opts.textbook;
+    bool used[SPAT_NN_MEASURES] = {0}, is_textbook = j->opts.textbook;
     const spat_nn_test *scant = NULL;
     for (size_t i = j->n; i-- > 0;) {
         const spat_distance_test *test = j->tests[i];
         for (size_t m = 0; m < test->nmeasures; m++)
             used[test->measures[m]] = true;
-        has_hopkins |= test->nmeasures > 1 && test->measures[1] == SPAT_NN_Y1;
         is_textbook |= (test->flags & SPAT_TEST_SAMPLE_LAW) != 0;
         if (test->flags & SPAT_TEST_APPROXIMATE && t->tests[i].n < FEWEST_FOR_APPROXIMATION)
             scant = &t->tests[i];
@@ -263,7 +262,7 @@ static void caution(const job *j, const spat_sheet *sheet, const spat_nn_tests *
     else if (is_census(j))
         spat_caution_census(&j->survey, ctx);
     else if (j->survey.pts)
-        spat_caution_sample(&j->survey, has_hopkins, ctx);
+        spat_caution_sample(&j->survey, used[SPAT_NN_Y1], ctx);
 }
 
 static spat_status check(const spat_nn_test_opts *opts, const spat_sheet *sheet, spat_error *err)

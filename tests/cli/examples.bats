@@ -25,3 +25,13 @@ analyse() { # NAME FIGURES
     analyse longleaf 4
     pick p pines-tests.csv | sed -n 1,2p | is 0.001 0.001
 }
+
+@test "Byth's power table" {
+    unset MAKEFLAGS MFLAGS
+    set -- -f "$ROOT/scripts/examples/power.mk" NSIM=200 CLUSTERS='2_0.02 3_0.1'
+    make -s -j 4 "$@"
+    make -q "$@"
+    # Her Table 2.1 has 100 patterns to a row, so a difference has a standard error of up to 6.
+    grep -v semi power.csv | cut -d, -f4- | sed 1d | tr , ' ' |
+        near 15 80 92 92 50 79 79 85 38 43 51 34 13 13 22 9 9 21 9 5 5
+}
