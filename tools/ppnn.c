@@ -90,7 +90,8 @@ static spat_status refuse(cli *c, const char *names, const char *why)
 }
 
 #define SAMPLING "sample sampling listed at plants "
-#define MAPPING SAMPLING "window window-file drop-outside coords lonlat correction guard "
+#define MAPPING \
+    SAMPLING "window window-file drop-outside coords lonlat earth-radius correction guard "
 #define LAWS "alternative textbook level holgate-r "
 
 static spat_status check_options(cli *c, const arguments *a)

@@ -1,5 +1,5 @@
 # ppnn beside spatstat, the size of its tests, and Byth's studies of power and bias.
-# The arguments choose among the parts peer, size, power, bias and speed; the default is all.
+# The arguments choose among the parts at the end of this file; the default is all of them.
 source(file.path(Sys.getenv("BENCH"), "common.R"))
 suppressMessages({
   library(spatstat.geom)
@@ -30,7 +30,8 @@ use <- function(p) {
   export(coords(p), "map.csv")
   w <- Window(p)
   if (is.rectangle(w)) {
-    return(c("--window", do.call(sprintf, c("%.17g:%.17g,%.17g:%.17g", as.list(c(w$xrange, w$yrange))))))
+    sides <- as.list(c(w$xrange, w$yrange))
+    return(c("--window", do.call(sprintf, c("%.17g:%.17g,%.17g:%.17g", sides))))
   }
   rings <- Map(function(b, ring) data.frame(x = b$x, y = b$y, ring), w$bdry, seq(w$bdry))
   export(do.call(rbind, rings), "window.csv")
@@ -180,19 +181,15 @@ simulated_sizes <- function() {
   set.seed(1)
   export(cbind(map, t = runif(nrow(map))), "map.csv")
   tried <- function(...) ppnn("--seed", 2, "--nsim", 39, ...)
-  export(ppnn(unit, "--seed", 2, "--sample", 2, "--correction", "torus", "--distances"), "sheet.csv")
+  sheets <- ppnn(unit, "--seed", 2, "--sample", 2, "--correction", "torus", "--distances")
+  export(sheets, "sheet.csv")
   print_sizes(list(
     "whole map" = tried(unit),
     "sample of half, no guard" = tried(unit, "--sample", 20, "--correction", "none"),
     "sheets of 2 rows" = tried("--sheet", "--lambda", 40, file = "sheet.csv")
   ))
-  print_sizes(list(times = tried("--time", "t", "--close", "0.2,0.2"), scan = tried(unit, "--scan", 0.2)))
-}
-
-size <- function() {
-  census_sizes()
-  sample_sizes()
-  simulated_sizes()
+  times <- tried("--time", "t", "--close", "0.2,0.2")
+  print_sizes(list(times = times, scan = tried(unit, "--scan", 0.2)))
 }
 
 clumps <- function(size, diameter) sprintf("clumps(size=%g,diameter=%g)", size, diameter)
@@ -209,17 +206,18 @@ table_2_1 <- read.table(text = "
   5 0.10 69 45 46 65 36 32 59 27 10 20 75 48 45
   5 0.07 96 69 70 91 76 77 88 61 26 46 98 74 78")
 
+design <- c(unit, "--guard", 0.2, "--sample", 9, "--seed", 2)
+hopkins <- paste0("hopkins-", c("f", "n", "star"))
+others <- c(
+  paste0("tsquare-", c("f", "n", "star", "e")), paste0("holgate-", c("f", "n", "b-clustered"))
+)
+
 power <- function() {
-  hopkins <- paste0("hopkins-", c("f", "n", "star"))
-  others <- c(
-    paste0("tsquare-", c("f", "n", "star", "e")), paste0("holgate-", c("f", "n", "b-clustered"))
-  )
   cat("\n")
   print_header("power, % (Byth's)", hopkins, others, paste(hopkins, "on a grid"))
   for (row in seq_len(nrow(table_2_1))) {
     case <- unlist(table_2_1[row, ])
     simulate(clumps(case[1], case[2]), 500, 2000)
-    design <- c(unit, "--guard", 0.2, "--sample", 9, "--seed", 2)
     random <- rejected(ppnn(design))
     grid <- rejected(ppnn(design, "--listed", 0.25))
     ours <- c(random[hopkins], (random[others] + grid[others]) / 2, grid[hopkins])
@@ -227,6 +225,26 @@ power <- function() {
     # On a grid, her powers against the smaller clusters are up to 25 lower. The cause is not known.
     compared <- if (case[1] == 5) 1:13 else 1:10
     require_that(abs(ours - case[-(1:2)])[compared] <= 15, paste("row", row, "of Table 2.1"))
+  }
+}
+
+# Three rows of her Table 2.2. It does not state the count; 240 is that of her Figure 2.7.
+table_2_2 <- read.table(text = "
+  0.0 0.03 19 50 50 11 20 20 22  7  9 16
+  0.1 0.04 33 48 48 10 24 24 30  9 11 22
+  0.0 0.04 49 84 86 18 33 36 45 17 15 30")
+
+power_against_regularity <- function() {
+  tests <- c(hopkins, others[-7], "holgate-b-regular")
+  cat("\n")
+  print_header("power, % (Byth's)", tests)
+  for (row in seq_len(nrow(table_2_2))) {
+    case <- unlist(table_2_2[row, ])
+    model <- sprintf("strauss(gamma=%g,r=%g)", case[1], case[2])
+    simulate(model, 240, 1000)
+    ours <- rejected(ppnn(design))[tests]
+    print_row(model, beside(ours, case[-(1:2)]))
+    require_that(abs(ours - case[-(1:2)]) <= 15, paste(model, "of Table 2.2"))
   }
 }
 
@@ -294,7 +312,10 @@ speed <- function() {
   }
 }
 
-parts <- list(peer = peer, size = size, power = power, bias = bias, speed = speed)
+parts <- list(
+  peer = peer, census = census_sizes, samples = sample_sizes, simulated = simulated_sizes,
+  clusters = power, regular = power_against_regularity, bias = bias, speed = speed
+)
 chosen <- if (length(commandArgs(TRUE))) commandArgs(TRUE) else names(parts)
 for (part in match.arg(chosen, names(parts), several.ok = TRUE)) parts[[part]]()
-if (length(failures)) stop("these differ by more than is allowed: ", paste(failures, collapse = "; "))
+if (length(failures)) stop("beyond what is allowed:  ", paste(failures, collapse = "; "))

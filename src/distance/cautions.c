@@ -5,6 +5,7 @@
 #include "core/report.h"
 #include "distance/sheet.h"
 #include "distance/survey.h"
+#include "geom/points.h"
 
 #define ADVICE "so p is not to be trusted; give --nsim"
 
@@ -57,12 +58,15 @@ static bool nears_edge(const spat_nn_survey *s)
         return false;
     if (!s->at)
         return s->edge == SPAT_NN_EDGE_NONE || has_thin_guard(s, 1);
-    double spacing = spat_survey_spacing(s);
-    for (size_t i = 0; i < s->at->n; i++)
-        if (spat_window_clearance(s->window, (double[3]){s->at->coord[0][i], s->at->coord[1][i]}) <
-            spacing)
-            return true;
-    return false;
+    double least = INFINITY, coords[3];
+    for (size_t i = 0; i < s->at->n; i++) {
+        spat_point_coords(s->at, i, coords);
+        least = fmin(least, spat_window_clearance(s->window, coords));
+        if (s->plants)
+            spat_point_coords(s->pts, s->plants[i], coords);
+        least = fmin(least, spat_window_clearance(s->window, coords));
+    }
+    return least < spat_survey_spacing(s);
 }
 
 void spat_caution_sample(const spat_nn_survey *s, bool uses_plants, const spat_context *ctx)
@@ -81,15 +85,18 @@ void spat_caution_sample(const spat_nn_survey *s, bool uses_plants, const spat_c
                   spat_survey_spacing(s));
 }
 
-void spat_caution_coincident(const spat_sheet *census, const spat_context *ctx)
+void spat_caution_coincident(const spat_sheet *sheet, spat_nn_measure measure,
+                             const spat_context *ctx)
 {
     size_t count = 0, first = 0;
-    for (size_t row = 0; row < census->n; row++)
-        if (census->measured[SPAT_NN_Y1][row] == 0 && !count++)
+    for (size_t row = 0; row < sheet->n; row++)
+        if (sheet->measured[measure][row] == 0 && !count++)
             first = row;
     if (count)
-        spat_note(ctx, SPAT_WARNING,
-                  "%s: %zu points coincide with another (first at line %zu); their distances of 0 "
-                  "count as clustering",
-                  spat_sheet_source(census), count, spat_sheet_line(census, first));
+        spat_note(
+            ctx, SPAT_WARNING,
+            "%s: points coincide: the distance %s is 0 in %zu of %zu rows (first at line %zu), "
+            "which counts as clustering",
+            spat_sheet_source(sheet), spat_nn_measure_name(measure), count, sheet->n,
+            spat_sheet_line(sheet, first));
 }

@@ -12,7 +12,8 @@ void spat_caution_census(const spat_nn_survey *survey, const spat_context *ctx);
 /* Of the edge, and of Byth's limits, which are lower where plants are sampled. */
 void spat_caution_sample(const spat_nn_survey *survey, bool uses_plants, const spat_context *ctx);
 
-/* Of points at the same site, given each one's distance to its nearest. */
-void spat_caution_coincident(const spat_sheet *census, const spat_context *ctx);
+/* Of points at the same site, by a distance from plant to plant. */
+void spat_caution_coincident(const spat_sheet *sheet, spat_nn_measure measure,
+                             const spat_context *ctx);
 
 #endif

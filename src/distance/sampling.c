@@ -106,7 +106,7 @@ static bool is_listed(const sampler *s, const double site[3])
 }
 
 /* The list is pooled, since one plant from each plot would favour the lonely ones. */
-static bool choose_plants(sampler *s)
+static bool choose_plants(sampler *s, const size_t *given)
 {
     const spat_kdtree *tree = &s->probe.tree;
     size_t *list = SPAT_RAW(&s->pool, tree->n, size_t), n = 0;
@@ -114,12 +114,12 @@ static bool choose_plants(sampler *s)
         return false;
     for (size_t at = 0; at < tree->n; at++)
         list[tree->row[at]] = at;
-    if (s->survey->plants) {
+    if (given) {
         for (size_t i = 0; i < s->sheet->n; i++)
-            s->plants[i] = list[s->survey->plants[i]];
+            s->plants[i] = list[given[i]];
         return true;
     }
-    for (size_t row = 0; !s->survey->at && row < tree->n; row++) {
+    for (size_t row = 0; row < tree->n; row++) {
         double site[3];
         spat_kdtree_site(tree, list[n] = list[row], site);
         n += is_listed(s, site);
@@ -215,7 +215,7 @@ static spat_status place_points(sampler *s, spat_error *err)
     return SPAT_OK;
 }
 
-spat_status spat_survey_sample(const spat_nn_survey *survey, spat_random *random,
+spat_status spat_survey_sample(const spat_nn_survey *survey, bool is_simulated, spat_random *random,
                                const spat_context *ctx, spat_sheet *out, spat_error *err)
 {
     sampler s = {.survey = survey, .random = random, .sheet = out};
@@ -223,7 +223,7 @@ spat_status spat_survey_sample(const spat_nn_survey *survey, spat_random *random
     bool ok =
         make_sheet(survey, out) && s.plants && spat_survey_probe(survey, ctx, &s.probe, &s.pool);
     spat_status st = ok ? place_points(&s, err) : spat_no_memory(err);
-    if (st == SPAT_OK && !choose_plants(&s))
+    if (st == SPAT_OK && out->plant && !choose_plants(&s, is_simulated ? NULL : survey->plants))
         st = spat_no_memory(err);
     if (st == SPAT_OK)
         spat_parallel(ctx, spat_ceil_div(out->n, ROWS_PER_TASK), measure_task, &s);
@@ -243,7 +243,7 @@ spat_status spat_nn_sample(const spat_nn_survey *survey, const spat_context *ctx
     spat_random random = spat_random_stream(survey->seed, survey->stream);
     spat_status st = spat_survey_settle(survey, ORDERS, &s, err);
     if (st == SPAT_OK)
-        st = spat_survey_sample(&s, &random, ctx, out, err);
+        st = spat_survey_sample(&s, false, &random, ctx, out, err);
     if (st != SPAT_OK)
         return st;
     spat_note(ctx, SPAT_DETAIL, "sampled %zu points, with a guard of %g", s.size, s.guard);

@@ -86,6 +86,18 @@ static spat_status settle_guard(spat_nn_survey *s, spat_error *err)
                            s->guard);
 }
 
+static spat_status check_plant(const spat_nn_survey *s, size_t row, spat_error *err)
+{
+    if (row >= s->pts->n)
+        return spat_fail(err, SPAT_EINVAL, "there is no plant %zu; the map has %zu", row + 1,
+                         s->pts->n);
+    double coords[3];
+    spat_point_coords(s->pts, row, coords);
+    return spat_survey_is_inner(s, coords)
+               ? SPAT_OK
+               : spat_fail(err, SPAT_EINVAL, "plant %zu is in the guard", row + 1);
+}
+
 static spat_status check_given(const spat_nn_survey *s, spat_error *err)
 {
     if (s->at->dim != 2)
@@ -99,9 +111,8 @@ static spat_status check_given(const spat_nn_survey *s, spat_error *err)
             st = spat_fail(err, SPAT_EINVAL, "the sample point is outside the window%s",
                            s->guard > 0 ? ", or in its guard" : "");
             spat_error_at_point(err, s->at, i);
-        } else if (s->plants && s->plants[i] >= s->pts->n) {
-            st = spat_fail(err, SPAT_EINVAL, "there is no plant %zu; the map has %zu",
-                           s->plants[i] + 1, s->pts->n);
+        } else if (s->plants) {
+            st = check_plant(s, s->plants[i], err);
         }
     }
     return st;

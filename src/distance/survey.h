@@ -32,7 +32,8 @@ spat_status spat_survey_simulate(const spat_nn_survey *survey, size_t k, spat_ra
 /* A sheet with y1 of each point, in the guard too. */
 spat_status spat_survey_census(const spat_nn_survey *survey, const spat_context *ctx,
                                spat_sheet *out, spat_error *err);
-spat_status spat_survey_sample(const spat_nn_survey *survey, spat_random *random,
+/* A simulated map has none of the given plants, so as many are drawn at random. */
+spat_status spat_survey_sample(const spat_nn_survey *survey, bool is_simulated, spat_random *random,
                                const spat_context *ctx, spat_sheet *out, spat_error *err);
 
 #endif

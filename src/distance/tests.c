@@ -146,7 +146,7 @@ static spat_status simulate(const void *user, size_t k, const spat_context *ctx,
                               : spat_survey_simulate(&j->survey, k, &random, &pts, &survey, err);
     if (st == SPAT_OK && !j->sheet)
         st = is_census(j) ? spat_survey_census(&survey, ctx, &sheet, err)
-                          : spat_survey_sample(&survey, &random, ctx, &sheet, err);
+                          : spat_survey_sample(&survey, true, &random, ctx, &sheet, err);
     spat_outcome outcomes[SPAT_NN_MAX_TESTS];
     size_t rows[SPAT_NN_MAX_TESTS];
     if (st == SPAT_OK)
@@ -247,8 +247,11 @@ static void caution(const job *j, const spat_sheet *sheet, const spat_nn_tests *
             scant = &t->tests[i];
     }
     for (spat_nn_measure m = 0; !is_census(j) && m < SPAT_NN_MEASURES; m++)
-        if (used[m])
+        if (used[m]) {
             spat_sheet_warn_of_gaps(sheet, m, ctx);
+            if (m == SPAT_NN_Y1 || m == SPAT_NN_Z1 || m == SPAT_NN_W)
+                spat_caution_coincident(sheet, m, ctx);
+        }
     if (j->opts.nsim)
         return;
     if (scant)
@@ -311,7 +314,7 @@ spat_status spat_nn_test_map(const spat_nn_survey *survey, const spat_nn_test_op
         st = is_census(&j) ? spat_survey_census(&j.survey, ctx, &sheet, err)
                            : spat_nn_sample(survey, ctx, &sheet, err);
     if (st == SPAT_OK && is_census(&j))
-        spat_caution_coincident(&sheet, ctx);
+        spat_caution_coincident(&sheet, SPAT_NN_Y1, ctx);
     if (st == SPAT_OK) {
         j.opts.lambda = (double)survey->pts->n / survey->window->measure;
         st = conduct(&j, &sheet, ctx, out, err);

@@ -130,6 +130,8 @@ END
     rows x,y 4.4,5.3 4.1,5.7 9,9 >map.csv
     rows x,y 4,5 >at.csv
     square --at at.csv --distances map.csv | pick x1,z1 | near 1e-9 0.5 0.5
+    fails 1 'plant 3 is in the guard' square --at at.csv --plants 3 --guard 2 map.csv
+    fails 1 'no plant 4' square --at at.csv --plants 4 map.csv
     rows x,y 4,50 >at.csv
     fails 1 'at.csv:2: the sample point is outside' square --at at.csv map.csv
 }
@@ -181,6 +183,13 @@ END
     warns 'guard is narrow' pines --guard 1 >/dev/null
 }
 
+@test "--covariance starts from the variance of x1, and scales with the intensity" {
+    ppnn --covariance 0,9 --lambda 4 | pick cov,cor | near 1e-9 0.01707747155 1 0 0
+    ppnn --covariance 0.5 --lambda 1 | pick cor |
+        near 1e-9 "$(ppnn --covariance 5 --lambda 0.01 | pick cor)"
+    fails 2 'needs --lambda' ppnn --covariance 1
+}
+
 @test "too few points, and coincident ones" {
     rows x,y 1,1 | fails 1 'too few points: there is 1, and 2 are needed' square
     rows x,y 1,1 2,2 | fails 1 'there are 2, and 3 are needed' square --distances -k 2
@@ -188,8 +197,9 @@ END
     rows x,y 1,1 2,2 | warns 'too few for its law' square >/dev/null
     rows x1,z1 1,2 | fails 1 'too few distances' ppnn --sheet
     rows x1,z1 1,2 | fails 1 'too few distances' ppnn --sheet --intensity
-    rows x,y 1,1 5,5 5,5 | warns '2 points coincide with another (first at line 3)' square |
+    rows x,y 1,1 5,5 5,5 | warns 'coincide: the distance y1 is 0 in 2 of 3 rows (first at line 3)' square |
         only dmin | pick statistic,p | is '0 1'
+    rows x1,z1 1,0 2,1 | warns 'coincide: the distance z1 is 0' ppnn --sheet --tests tsquare-f >/dev/null
     rows x1,z1 1,2 0,1 2,2 >zero.csv
     fails 1 'zero.csv:3: x1 is 0, as between coincident points, and pollard' \
         ppnn --sheet --tests pollard zero.csv

@@ -206,7 +206,8 @@ static void standard_errors_match_the_scatter(void **state)
 typedef struct {
     const char *name;
     scene_shape shape;
-    size_t points, patterns;
+    unsigned points;
+    size_t patterns;
     spat_nn_survey survey;
     size_t nsim;
     bool as_sheet;
@@ -255,7 +256,7 @@ static void each_test_holds_its_size(void **state)
 {
     const size_case *c = *state;
     replicates r = replicates_of("poisson", c->shape, (spat_simulator_opts){.count = c->points});
-    double *coords = NEW(2 * c->points, double), rejected[SPAT_NN_MAX_TESTS] = {0};
+    double *coords = NEW(2 * (size_t)c->points, double), rejected[SPAT_NN_MAX_TESTS] = {0};
     const char *names[SPAT_NN_MAX_TESTS] = {0};
     for (size_t k = 0; k < c->patterns; k++) {
         spat_points pts;

@@ -172,8 +172,9 @@ static void the_scan_finds_the_fullest_box(void **state)
         scene s = scene_make(specs[c / 3], c);
         const double sides[2] = {1 + 2 * (double)(c % 3), 3};
         double most = 0;
-        for (size_t i = 0; i < s.n * s.n; i++)
-            most = fmax(most, plain_box_count(&s, s.site[i / s.n][0], s.site[i % s.n][1], sides));
+        for (size_t i = 0; i < s.n; i++)
+            for (size_t j = 0; j < s.n; j++)
+                most = fmax(most, plain_box_count(&s, s.site[i][0], s.site[j][1], sides));
         spat_nn_tests t;
         assert_ok(spat_nn_test_scan(&(spat_nn_survey){&s.pattern.pts, .window = s.window},
                                     (double[]){sides[0] * s.scale, sides[1] * s.scale}, 1, &t,
