@@ -48,8 +48,8 @@ static void offer(descent *s, const spat_hit *hit)
     for (; place > 0 && precedes(hit, &s->hits[place - 1]); place--)
         s->hits[place] = s->hits[place - 1];
     s->hits[place] = *hit;
-    if (s->n == k) /* nothing beats 0, however many points coincide */
-        s->bound2 = s->hits[k - 1].d2 > 0 ? s->hits[k - 1].d2 : -1;
+    if (s->n == k)
+        s->bound2 = s->hits[k - 1].d2;
 }
 
 static void measure_leaf(const descent *s, size_t first, double d2[LEAF])
@@ -95,10 +95,20 @@ static bool lies_behind(const descent *s, const spat_box *box)
     return most < -s->behind - s->probe->slack * sqrt(spat_box_span2(&s->from, box));
 }
 
+/* So that a heap of coincident points is not searched to the bottom. */
+static bool loses_tie(const descent *s, const spat_box *box)
+{
+    spat_hit best = {.d2 = s->bound2};
+    for (int d = 0; s->bound2 > 0 && d < 3; d++)
+        best.lag[d] = box->low[d] - s->from.low[d];
+    return s->n == s->query->k && !precedes(&best, &s->hits[s->n - 1]);
+}
+
 static void descend(descent *s, spat_node node, double gap2)
 {
     const spat_box *boxes = s->probe->tree.boxes;
-    if (gap2 > s->bound2 || (s->query->away && lies_behind(s, &boxes[node.index])))
+    if (gap2 > s->bound2 || (gap2 == s->bound2 && loses_tie(s, &boxes[node.index])) ||
+        (s->query->away && lies_behind(s, &boxes[node.index])))
         return;
     if (spat_node_is_leaf(node)) {
         search_leaf(s, node.first * LEAF);
@@ -150,7 +160,7 @@ size_t spat_probe_find(const spat_probe *probe, const spat_query *query, spat_hi
         descend(&s, spat_kdtree_root(&probe->tree), 0);
     else
         ascend(&s, spat_kdtree_root(&probe->tree));
-    if (!probe->torus || s.bound2 < 0)
+    if (!probe->torus)
         return s.n;
     double images[SPAT_MAX_IMAGES][3];
     size_t nimages = spat_window_images(probe->torus, query->site, sqrt(s.bound2), images);

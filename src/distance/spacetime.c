@@ -45,20 +45,23 @@ static double count_close(const job *j, const double *times)
     return (double)count;
 }
 
+/* Over the pairs of point i with those before it. */
+static inline double weigh_row(const job *j, test_kind kind, const double *times, size_t i)
+{
+    const double *weight = j->weights[kind] + i * (i - 1) / 2;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t other = 0; other < i; other++)
+        sum += weight[other] * time_term(j, kind, times[i] - times[other]);
+    return sum;
+}
+
 static double correlate(const job *j, test_kind kind, const double *times)
 {
-    const double *weight = j->weights[kind];
-    double sums[4] = {0}; /* apart, so that one addition need not wait for another */
-    for (size_t i = 1; i < j->survey.pts->n; weight += i++) {
-        size_t other = 0;
-        for (; other + 4 <= i; other += 4)
-            for (size_t lane = 0; lane < 4; lane++)
-                sums[lane] +=
-                    weight[other + lane] * time_term(j, kind, times[i] - times[other + lane]);
-        for (; other < i; other++)
-            *sums += weight[other] * time_term(j, kind, times[i] - times[other]);
-    }
-    return sums[0] + sums[1] + sums[2] + sums[3];
+    double sum = 0;
+    for (size_t i = 1; i < j->survey.pts->n; i++) /* a constant kind lets the loop be vectorised */
+        sum += kind == MANTEL ? weigh_row(j, MANTEL, times, i) : weigh_row(j, RECIPROCAL, times, i);
+    return sum;
 }
 
 static void evaluate(const job *j, const double *times, double *statistics)
