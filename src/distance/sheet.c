@@ -87,6 +87,22 @@ void spat_sheet_warn_of_gaps(const spat_sheet *s, spat_nn_measure measure, const
                   spat_sheet_line(s, first));
 }
 
+/* Adds the lone values of x and of y, each in their order, to the n pairs in hand. */
+static size_t pair_off(const double *x, const double *y, size_t rows, size_t n,
+                       double *const *pairs)
+{
+    for (size_t i = 0, j = 0;; n++) {
+        while (i < rows && (isnan(x[i]) || !isnan(y[i])))
+            i++;
+        while (j < rows && (isnan(y[j]) || !isnan(x[j])))
+            j++;
+        if (i == rows || j == rows)
+            return n;
+        pairs[0][n] = x[i++];
+        pairs[1][n] = y[j++];
+    }
+}
+
 size_t spat_sheet_gather(const spat_sheet *s, const spat_nn_measure *measures, size_t count,
                          double *const *columns)
 {
@@ -97,7 +113,11 @@ size_t spat_sheet_gather(const spat_sheet *s, const spat_nn_measure *measures, s
             is_whole &= !isnan(columns[c][n] = s->measured[measures[c]][row]);
         n += is_whole;
     }
-    return n;
+    bool is_x_and_y = count == 2 && measures[0] <= SPAT_NN_X3 && measures[1] >= SPAT_NN_Y1 &&
+                      measures[1] <= SPAT_NN_Y3;
+    return is_x_and_y
+               ? pair_off(s->measured[measures[0]], s->measured[measures[1]], s->n, n, columns)
+               : n;
 }
 
 /* Cressie's eq. 8.2.11, whose angle is twice the printed one. */

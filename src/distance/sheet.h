@@ -15,7 +15,8 @@ size_t spat_sheet_line(const spat_sheet *sheet, size_t row);
 void spat_sheet_warn_of_gaps(const spat_sheet *sheet, spat_nn_measure measure,
                              const spat_context *ctx);
 
-/* Copies up to three measures, of the rows that have them all, and returns how many those are. */
+/* Copies up to three measures, of the rows that have them all, and returns how many those are. An x
+ * and a y are taken at unrelated places, so they need not share a row. */
 size_t spat_sheet_gather(const spat_sheet *sheet, const spat_nn_measure *measures, size_t count,
                          double *const *columns);
 

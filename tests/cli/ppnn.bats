@@ -97,6 +97,7 @@ END
     sheet | sed '1s/x1/near/' | ppnn --columns x1=near,z1=5 --tests tsquare-f | cmp - want.csv
     rows x1,y1,z1 1,,2 2,1,2 1,3,2 | warns 'y1 is missing in 1 of 3 rows (first at line 2)' \
         ppnn --sheet --tests hopkins-f,tsquare-f | pick statistic,n | is '0.5 2' '1 3'
+    rows x1,y1 1, 2, ,1 ,3 ,4 | ppnn -q --sheet --tests hopkins-f | pick statistic,n | is '0.5 2'
 }
 
 @test "impossible sheets are refused by line" {
