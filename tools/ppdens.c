@@ -5,7 +5,6 @@
 #include "cli/patterns.h"
 #include "cli/targets.h"
 #include "core/number.h"
-#include "spatial/intensity.h"
 
 enum { DEFAULT_CELLS = 200, MAX_RESULTS = 3 };
 
@@ -64,17 +63,6 @@ static const struct {
              {"cvl", "Cronie and van Lieshout's rule"},
              {"scott", "Scott's rule"}};
 
-/* A warning about the pattern in hand. */
-static void warn(cli *c, const arguments *a, const char *message)
-{
-    spat_column group;
-    if (a->input.patterns.n > 1 && cli_group_column(&a->input, &group))
-        spat_note(&c->ctx, SPAT_WARNING, "%s %s: %s", group.name,
-                  spat_dataset_group_name(a->input.data, a->input.group), message);
-    else
-        spat_note(&c->ctx, SPAT_WARNING, "%s", message);
-}
-
 static void report_smoothness(cli *c, const arguments *a)
 {
     static const char *const meanings[] = {"standard deviation", "radius", "half side"};
@@ -90,10 +78,11 @@ static void report_smoothness(cli *c, const arguments *a)
                     s->end > 0 ? "widest" : "narrowest",
                     s->end > 0 ? "it finds no finer pattern" : "the best may be narrower");
     if (*message)
-        warn(c, a, message);
+        spat_note(&c->ctx, SPAT_WARNING, "%s", message);
     if (!cli_targets_given(c) && s->spread > 0 && s->spread < a->targets.grid.step[0] / 2)
-        warn(c, a,
-             "the kernel is narrower than a cell, so the map misses peaks; give a finer --grid");
+        spat_note(
+            &c->ctx, SPAT_WARNING,
+            "the kernel is narrower than a cell, so the map misses peaks; give a finer --grid");
 }
 
 static spat_status fit(cli *c, const spat_pattern *pattern, void *args)
@@ -116,9 +105,9 @@ static spat_status write_targets(cli *c, cli_targets *t, arguments *a, spat_colu
     spat_column *columns = spat_buffer_reserve(&a->columns, n + 2, sizeof *columns);
     if (!columns)
         return spat_no_memory(&c->err);
-    size_t ngroups = cli_group_column(&a->input, columns);
+    size_t ngroups = cli_group_column(c, columns);
     t->columns[n++] = result;
-    cli_group_column(&a->input, t->columns + n);
+    cli_group_column(c, t->columns + n);
     spat_status st = cli_rename_clashes(c, t->columns, t->ncolumns, n + ngroups, &t->pool);
     if (st != SPAT_OK)
         return st;
@@ -185,13 +174,11 @@ static void warn_of_zeros(cli *c, const arguments *a, const spat_points *pts, co
     for (size_t i = 0; i < pts->n; i++)
         if (values[i] == 0 && zeros++ == 0)
             first = i;
-    char message[200] = "";
-    spat_append(message, sizeof message,
-                "%zu point%s no other that counts in reach, and so intensity 0 (first on line "
-                "%zu); ppk needs a wider kernel",
-                zeros, zeros == 1 ? " has" : "s have", spat_points_line(pts, first));
     if (zeros && !a->leave_in)
-        warn(c, a, message);
+        spat_note(&c->ctx, SPAT_WARNING,
+                  "%zu point%s no other that counts in reach, and so intensity 0 (first on line "
+                  "%zu); ppk needs a wider kernel",
+                  zeros, zeros == 1 ? " has" : "s have", spat_points_line(pts, first));
 }
 
 static spat_status estimate_at_data(cli *c, const spat_pattern *pattern, void *args)
@@ -270,7 +257,7 @@ static spat_status write_criterion(cli *c, const spat_pattern *pattern, void *ar
         return st;
     const spat_smoothness *s = spat_intensity_smoothness(a->estimator);
     spat_column columns[3];
-    size_t n = cli_group_column(&a->input, columns), stride = sizeof *s->tried;
+    size_t n = cli_group_column(c, columns), stride = sizeof *s->tried;
     columns[n++] =
         (spat_column){.name = "bandwidth", .number = &s->tried->bandwidth, .stride = stride};
     columns[n++] =
@@ -289,11 +276,12 @@ static spat_status write_summary(cli *c, const spat_pattern *pattern, void *args
     size_t ntiles = pattern->pts.n;
     spat_inner_tiles inner = spat_dirichlet_summarise(spat_intensity_tiles(a->estimator), ntiles);
     if (inner.n < 2)
-        warn(c, a, "fewer than 2 tiles are clear of the edge, too few for a standard deviation");
+        spat_note(&c->ctx, SPAT_WARNING,
+                  "fewer than 2 tiles are clear of the edge, too few for a standard deviation");
     const double numbers[NCOLUMNS] = {(double)ntiles, (double)inner.n, inner.mean, inner.sd,
                                       inner.sd / inner.mean};
     spat_column columns[NCOLUMNS + 1];
-    size_t n = cli_group_column(&a->input, columns);
+    size_t n = cli_group_column(c, columns);
     for (size_t i = 0; i < NCOLUMNS; i++)
         columns[n++] = (spat_column){
             .name = names[i], .number = &numbers[i], .digits = i < 2 ? SPAT_EXACT_DIGITS : 0};

@@ -1,6 +1,4 @@
 /* ppfit: fits a point-process model. */
-#include "spatial/ppfit.h"
-
 #include <strings.h>
 
 #include "cli/patterns.h"
@@ -15,7 +13,6 @@ typedef struct {
     spat_grid grid;
 
     cli *c;
-    spat_context ctx; /* whose notes name the group */
     bool maps;
     spat_column columns[8]; /* of the table in hand, starting with any group's */
     size_t nleading;
@@ -74,22 +71,6 @@ static const cli_tool tool = {
     .writes_grids = true,
     .has_shards = true};
 
-static void note_with_group(void *args, spat_level level, const char *message)
-{
-    const arguments *a = args;
-    const cli_patterns *in = &a->input;
-    if (in->group_column)
-        spat_note(&a->c->ctx, level, "%s %s: %s", in->group_column,
-                  spat_dataset_group_name(in->data, in->group), message);
-    else
-        spat_note(&a->c->ctx, level, "%s", message);
-}
-
-static void relay_progress(void *args, double fraction)
-{
-    spat_progress(&((const arguments *)args)->c->ctx, fraction, 1);
-}
-
 static spat_status write_residuals(arguments *a, const spat_ppfit_job *job, const spat_ppfit *fit)
 {
     static const char *const names[] = {"intensity", "u", "v"};
@@ -125,12 +106,12 @@ static spat_status write_map(arguments *a, const spat_ppfit_job *job, const spat
 static spat_status write_fit(arguments *a, const spat_ppfit_job *job, spat_ppfit *fit)
 {
     spat_ppfit_trial bootstrap = {0};
-    spat_status st = a->nsim
-                         ? spat_ppfit_bootstrap(job, fit, a->nsim, &a->ctx, &bootstrap, &a->c->err)
-                         : SPAT_OK;
+    spat_status st =
+        a->nsim ? spat_ppfit_bootstrap(job, fit, a->nsim, &a->c->ctx, &bootstrap, &a->c->err)
+                : SPAT_OK;
     if (st == SPAT_OK)
         st = spat_ppfit_write(a->c->writer, fit, a->nleading ? a->columns : NULL,
-                              a->nsim ? &bootstrap.trial : NULL, a->input.group, &a->ctx,
+                              a->nsim ? &bootstrap.trial : NULL, a->input.group, &a->c->ctx,
                               &a->c->err);
     spat_ppfit_trial_free(&bootstrap);
     return st;
@@ -151,7 +132,7 @@ static spat_status write_tests(arguments *a, const char *const *names, const dou
     a->columns[n++] = (spat_column){.name = "statistic", .number = statistics};
     a->columns[n++] = (spat_column){.name = "p", .number = p};
     return p ? spat_writer_rows(a->c->writer, a->columns, n, 1, &a->c->err)
-             : spat_trial_write(a->c->writer, a->input.group, trial, a->columns, n, &a->ctx,
+             : spat_trial_write(a->c->writer, a->input.group, trial, a->columns, n, &a->c->ctx,
                                 &a->c->err);
 }
 
@@ -161,8 +142,8 @@ static spat_status test_core(arguments *a, const spat_ppfit_job *job)
     size_t order = spat_max(a->order, 1);
     spat_ppfit_trial t = {0};
     spat_test test = {0};
-    spat_status st = a->nsim ? spat_hard_core_trial(job, order, a->nsim, &a->ctx, &t, &a->c->err)
-                             : spat_hard_core_test(job, order, &a->ctx, &test, &a->c->err);
+    spat_status st = a->nsim ? spat_hard_core_trial(job, order, a->nsim, &a->c->ctx, &t, &a->c->err)
+                             : spat_hard_core_test(job, order, &a->c->ctx, &test, &a->c->err);
     if (st == SPAT_OK)
         st = a->nsim ? write_tests(a, names, t.trial.observed, NULL, &t.trial)
                      : write_tests(a, names, &test.statistic, &test.p, NULL);
@@ -174,7 +155,7 @@ static spat_status test_residuals(arguments *a, const spat_ppfit_job *job, const
 {
     static const char *const names[] = {"ks-x", "ks-y"};
     spat_ppfit_trial t;
-    spat_status st = spat_ppfit_residual_trial(job, fit, a->nsim, &a->ctx, &t, &a->c->err);
+    spat_status st = spat_ppfit_residual_trial(job, fit, a->nsim, &a->c->ctx, &t, &a->c->err);
     if (st == SPAT_OK)
         st = write_tests(a, names, t.trial.observed, NULL, &t.trial);
     spat_ppfit_trial_free(&t);
@@ -191,11 +172,11 @@ static spat_status fit_pattern(cli *c, const spat_pattern *pattern, void *args)
     arguments *a = args;
     spat_ppfit_job job = {&pattern->pts, a->input.window.window, a->opts};
     job.opts.first_replicate = cli_group_stream(&a->input);
-    a->nleading = cli_group_column(&a->input, a->columns);
+    a->nleading = cli_group_column(c, a->columns);
     if (tests_core(a))
         return test_core(a, &job);
     spat_ppfit fit;
-    spat_status st = spat_ppfit_run(&job, &a->ctx, &fit, &c->err);
+    spat_status st = spat_ppfit_run(&job, &a->c->ctx, &fit, &c->err);
     if (st != SPAT_OK)
         return st;
     return a->test        ? test_residuals(a, &job, &fit)
@@ -207,7 +188,6 @@ static spat_status fit_pattern(cli *c, const spat_pattern *pattern, void *args)
 static spat_status settle_options(cli *c, arguments *a)
 {
     a->c = c;
-    a->ctx = (spat_context){c->ctx.threads, c->ctx.isa, note_with_group, relay_progress, a, NULL};
     a->maps = cli_given(c, "grid");
     c->columns.keep_text = a->residuals;
     if (c->columns.value)

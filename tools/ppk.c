@@ -65,7 +65,7 @@ static spat_status write_local(void *args, size_t row, const spat_curve *curve, 
     char line[24] = "";
     spat_append(line, sizeof line, "%zu", spat_points_line(pts, row));
     spat_column columns[SPAT_MAX_LEADING];
-    size_t n = cli_group_column(in, columns);
+    size_t n = cli_group_column(a->c, columns);
     columns[n++] = spat_constant_column("line", line);
     for (int d = 0; d < pts->dim; d++)
         columns[n++] =
@@ -82,7 +82,7 @@ static spat_status summarise(cli *c, const spat_pattern *pattern, void *args)
                                   a, &c->err);
     a->null.first_replicate = cli_group_stream(&a->input);
     spat_column group;
-    size_t nleading = cli_group_column(&a->input, &group);
+    size_t nleading = cli_group_column(c, &group);
     if (c->job.shard.count)
         return spat_pattern_write_shard(c->writer, a->input.group, nleading ? &group : NULL,
                                         pattern, a->input.window.window, &a->opts, &a->null,

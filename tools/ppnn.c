@@ -4,9 +4,7 @@
 #include <strings.h>
 
 #include "cli/patterns.h"
-#include "cli/remarks.h"
 #include "cli/seed.h"
-#include "spatial/nearest_table.h"
 
 typedef struct {
     cli_patterns input;
@@ -19,7 +17,7 @@ typedef struct {
     cli_reals plants, close, scan, lags;
 
     spat_dataset *at;
-    cli_remarks remarks;
+    spat_sheets sheets;
 } arguments;
 
 #define AT(field) offsetof(arguments, field)
@@ -76,19 +74,6 @@ static const cli_tool tool = {
     .has_shards = true,
     .input_is_optional = true};
 
-/* Fails if one of the options, each with a blank after it, was given. */
-static spat_status refuse(cli *c, const char *names, const char *why)
-{
-    for (size_t length; *names; names += length + 1) {
-        char name[24] = "";
-        length = strcspn(names, " ");
-        memcpy(name, names, length);
-        if (cli_given(c, name))
-            return cli_usage_error(c, "--%s %s", name, why);
-    }
-    return SPAT_OK;
-}
-
 #define SAMPLING "sample sampling listed at plants "
 #define MAPPING \
     SAMPLING "window window-file drop-outside coords lonlat earth-radius correction guard "
@@ -96,33 +81,28 @@ static spat_status refuse(cli *c, const char *names, const char *why)
 
 static spat_status check_options(cli *c, const arguments *a)
 {
-    const struct {
-        bool holds;
-        const char *names, *why;
-    } rules[] = {
-        {true, "value ", "is not used; the times of events go in --time"},
-        {a->is_sheet, MAPPING "distances ratios time scan textbook ", "needs a map, not a sheet"},
-        {a->lags.n, MAPPING LAWS "tests nsim sheet columns by shard ",
+    const cli_rule rules[] = {
+        {true, "value", "is not used; the times of events go in --time"},
+        {a->is_sheet, MAPPING "distances ratios time scan textbook", "needs a map, not a sheet"},
+        {a->lags.n, MAPPING LAWS "tests nsim sheet columns by shard",
          "does not go with --covariance"},
-        {!a->is_sheet && !a->lags.n, "lambda ", "is for a sheet; a map has its own intensity"},
-        {a->distances || a->intensity, LAWS "tests nsim ", "is for tests"},
-        {a->ratios, LAWS SAMPLING "tests ", "does not go with --ratios"},
-        {a->time, LAWS SAMPLING "correction guard ", "does not go with --time"},
-        {a->scan.n, LAWS SAMPLING "tests correction guard ", "does not go with --scan"},
-        {!a->distances && !a->ratios, "nearest ", "needs --distances or --ratios"},
-        {!a->intensity, "cluster-size ", "needs --intensity"},
-        {!a->time, "close ", "needs --time"},
-        {a->close.n != 2, "close ", "takes a distance and a time, as in 500,30"},
-        {a->scan.n > 2, "scan ", "takes one side or two"},
-        {!(a->opts.lambda > 0), "covariance ", "needs --lambda"},
-        {!a->at_file, "plants ", "needs --at"},
-        {a->at_file, "sample sampling listed ", "does not go with --at"},
-        {a->survey.sampling, "nearest textbook ", "is for all the points, not a sample"},
-        {a->opts.nsim, "textbook ", "does not go with --nsim"}};
+        {!a->is_sheet && !a->lags.n, "lambda", "is for a sheet; a map has its own intensity"},
+        {a->distances || a->intensity, LAWS "tests nsim", "is for tests"},
+        {a->ratios, LAWS SAMPLING "tests", "does not go with --ratios"},
+        {a->time, LAWS SAMPLING "correction guard", "does not go with --time"},
+        {a->scan.n, LAWS SAMPLING "tests correction guard", "does not go with --scan"},
+        {!a->distances && !a->ratios, "nearest", "needs --distances or --ratios"},
+        {!a->intensity, "cluster-size", "needs --intensity"},
+        {!a->time, "close", "needs --time"},
+        {a->close.n != 2, "close", "takes a distance and a time, as in 500,30"},
+        {a->scan.n > 2, "scan", "takes one side or two"},
+        {!(a->opts.lambda > 0), "covariance", "needs --lambda"},
+        {!a->at_file, "plants", "needs --at"},
+        {a->at_file, "sample sampling listed", "does not go with --at"},
+        {a->survey.sampling, "nearest textbook", "is for all the points, not a sample"},
+        {a->opts.nsim, "textbook", "does not go with --nsim"}};
     spat_status st = cli_at_most_one(c, "distances ratios intensity time scan covariance");
-    for (size_t i = 0; st == SPAT_OK && i < sizeof rules / sizeof *rules; i++)
-        st = rules[i].holds ? refuse(c, rules[i].names, rules[i].why) : SPAT_OK;
-    return st;
+    return st == SPAT_OK ? cli_apply_rules(c, rules, sizeof rules / sizeof *rules) : st;
 }
 
 static spat_status settle_options(cli *c, arguments *a)
@@ -169,22 +149,18 @@ static spat_status write_covariance(cli *c, arguments *a)
     return st == SPAT_OK ? spat_writer_rows(c->writer, columns, 3, n, &c->err) : st;
 }
 
-/* Sets the group in hand, and returns its column, or NULL. */
-static const spat_column *enter_group(arguments *a, const char *column, const char *name,
-                                      spat_column *room)
+/* Returns the column of the group in hand, or NULL. */
+static const spat_column *enter_group(const cli *c, arguments *a, spat_column *room)
 {
-    a->remarks.column = column;
-    a->remarks.group = name;
     a->survey.stream = cli_group_stream(&a->input);
-    *room = spat_constant_column(column, name);
-    return column ? room : NULL;
+    return cli_group_column(c, room) ? room : NULL;
 }
 
 static spat_status write_tests(cli *c, arguments *a, const spat_column *group, spat_status st,
                                spat_nn_tests *tests)
 {
     if (st == SPAT_OK)
-        st = spat_nn_tests_write(c->writer, group, a->input.group, tests, &a->remarks.ctx, &c->err);
+        st = spat_nn_tests_write(c->writer, group, a->input.group, tests, &c->ctx, &c->err);
     spat_nn_tests_free(tests);
     return st;
 }
@@ -193,52 +169,52 @@ static spat_status write_intensity(cli *c, arguments *a, const spat_column *grou
                                    const spat_sheet *sheet)
 {
     spat_nn_intensities estimates;
-    spat_status st =
-        spat_nn_intensity(sheet, a->cluster_size, &a->remarks.ctx, &estimates, &c->err);
+    spat_status st = spat_nn_intensity(sheet, a->cluster_size, &c->ctx, &estimates, &c->err);
     return st == SPAT_OK ? spat_nn_intensities_write(c->writer, group, &estimates, &c->err) : st;
 }
 
-static spat_status analyse_sheet(cli *c, arguments *a, const spat_sheets *all)
+static spat_status analyse_sheet(cli *c, size_t number, void *args)
 {
-    size_t g = a->input.group;
+    arguments *a = args;
+    const spat_sheet *sheet = &a->sheets.sheets[number];
+    a->input.group = number;
     spat_column room;
-    const spat_column *group =
-        enter_group(a, all->group_column, all->group_names ? all->group_names[g] : "", &room);
+    const spat_column *group = enter_group(c, a, &room);
     if (a->intensity)
-        return write_intensity(c, a, group, &all->sheets[g]);
+        return write_intensity(c, a, group, sheet);
     spat_nn_tests tests;
-    spat_status st = spat_nn_test_sheet(&all->sheets[g], &a->opts, a->survey.seed, a->survey.stream,
-                                        &a->remarks.ctx, &tests, &c->err);
+    spat_status st = spat_nn_test_sheet(sheet, &a->opts, a->survey.seed, a->survey.stream, &c->ctx,
+                                        &tests, &c->err);
     return write_tests(c, a, group, st, &tests);
+}
+
+static const char *sheet_name(const void *sheets, size_t number)
+{
+    return ((const spat_sheets *)sheets)->group_names[number];
 }
 
 static spat_status run_sheets(cli *c, arguments *a)
 {
     spat_table *table;
-    spat_sheets all = {0};
+    spat_sheets *all = &a->sheets;
     spat_status st = cli_open_table(c, c->path, true, &table);
     if (st == SPAT_OK)
-        st = spat_sheets_read(table, a->columns, a->input.by, &c->ctx, &all, &c->err);
+        st = spat_sheets_read(table, a->columns, a->input.by, &c->ctx, all, &c->err);
     spat_table_close(table);
     if (st == SPAT_OK)
         st = begin_output(c, a);
-    for (size_t g = 0; st == SPAT_OK && g < all.n; g++) {
-        if (!a->opts.nsim && !spat_shard_owns(c->job.shard, g))
-            continue;
-        if (!a->opts.nsim)
-            spat_writer_seek(c->writer, g);
-        a->input.group = g;
-        if ((st = analyse_sheet(c, a, &all)) == SPAT_EINVAL && all.group_column)
-            spat_error_prefix(&c->err, "%s %s", all.group_column, all.group_names[g]);
-    }
-    spat_sheets_free(&all);
+    const cli_groups groups = {all->group_column,   all->n, sheet_name, all, !a->opts.nsim,
+                               a->input.keeps_going};
+    if (st == SPAT_OK)
+        st = cli_groups_each(c, &groups, analyse_sheet, a);
+    spat_sheets_free(all);
     return st;
 }
 
 static spat_status write_sample(cli *c, arguments *a, const spat_column *group)
 {
     spat_sheet sheet;
-    spat_status st = spat_nn_sample(&a->survey, &a->remarks.ctx, &sheet, &c->err);
+    spat_status st = spat_nn_sample(&a->survey, &c->ctx, &sheet, &c->err);
     if (st == SPAT_OK)
         st = a->intensity ? write_intensity(c, a, group, &sheet)
                           : spat_sheet_write(c->writer, group, &sheet, &c->err);
@@ -250,12 +226,12 @@ static spat_status write_distances(cli *c, arguments *a)
 {
     const cli_rows rows = {a->input.data, a->input.patterns.rows[a->input.group]};
     spat_column leading[4];
-    size_t n = cli_group_column(&a->input, leading);
+    size_t n = cli_group_column(c, leading);
     for (int d = 0; d < a->survey.pts->dim; d++)
         leading[n++] = cli_dataset_column(&rows, d);
     spat_nn_neighbours near;
     spat_status st =
-        spat_nn_distances(&a->survey, spat_max(a->nearest, 1), &a->remarks.ctx, &near, &c->err);
+        spat_nn_distances(&a->survey, spat_max(a->nearest, 1), &c->ctx, &near, &c->err);
     if (st == SPAT_OK)
         st = spat_nn_neighbours_write(c->writer, leading, n, a->survey.pts, &near, &c->err);
     spat_nn_neighbours_free(&near);
@@ -264,7 +240,7 @@ static spat_status write_distances(cli *c, arguments *a)
 
 static spat_status write_ratios(cli *c, arguments *a, const spat_column *group)
 {
-    const spat_context *ctx = &a->remarks.ctx;
+    const spat_context *ctx = &c->ctx;
     spat_nn_ratios ratios;
     spat_status st = spat_nn_ratios_compute(&a->survey, a->nearest ? a->nearest : 10, a->opts.nsim,
                                             ctx, &ratios, &c->err);
@@ -274,9 +250,10 @@ static spat_status write_ratios(cli *c, arguments *a, const spat_column *group)
     return st;
 }
 
-static spat_status test_map(const arguments *a, spat_nn_tests *tests, spat_error *err)
+static spat_status test_map(cli *c, const arguments *a, spat_nn_tests *tests)
 {
-    const spat_context *ctx = &a->remarks.ctx;
+    spat_error *err = &c->err;
+    const spat_context *ctx = &c->ctx;
     if (a->time)
         return spat_nn_test_times(&a->survey, a->close.n ? a->close.items : NULL, a->opts.names,
                                   a->opts.nsim, ctx, tests, err);
@@ -289,18 +266,15 @@ static spat_status test_map(const arguments *a, spat_nn_tests *tests, spat_error
 static spat_status analyse_map(cli *c, const spat_pattern *pattern, void *args)
 {
     arguments *a = args;
-    const cli_patterns *in = &a->input;
     spat_column room;
-    const spat_column *group =
-        enter_group(a, in->group_column,
-                    in->group_column ? spat_dataset_group_name(in->data, in->group) : "", &room);
+    const spat_column *group = enter_group(c, a, &room);
     a->survey.pts = &pattern->pts;
     if (a->intensity || (a->distances && a->survey.sampling))
         return write_sample(c, a, group);
     if (a->distances || a->ratios)
         return a->ratios ? write_ratios(c, a, group) : write_distances(c, a);
     spat_nn_tests tests;
-    return write_tests(c, a, group, test_map(a, &tests, &c->err), &tests);
+    return write_tests(c, a, group, test_map(c, a, &tests), &tests);
 }
 
 static bool is_measure(const char *name)
@@ -410,10 +384,7 @@ static spat_status run(cli *c, void *args)
         return st == SPAT_OK ? write_covariance(c, a) : st;
     if ((st = cli_claim_input(c)) != SPAT_OK)
         return st;
-    cli_remarks_begin(&a->remarks, c);
-    st = a->is_sheet ? run_sheets(c, a) : run_maps(c, a);
-    cli_remarks_end(&a->remarks);
-    return st;
+    return a->is_sheet ? run_sheets(c, a) : run_maps(c, a);
 }
 
 int main(int argc, char **argv)

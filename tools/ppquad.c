@@ -1,18 +1,13 @@
 /* ppquad: counts in quadrats, their tests, their laws and their scales. */
 #include <math.h>
-#include <string.h>
 
 #include "cli/counts.h"
 #include "cli/seed.h"
-#include "core/digest.h"
-#include "spatial/quadrat.h"
 
 typedef enum { NO_SCALES, GREIG_SMITH, MEAD, PAIRED } scales;
 
-enum { REMEMBERED = 32 };
-
 typedef struct {
-    spat_layout_opts where;
+    spat_quadrat_layout_opts where;
     spat_quadrat_opts opts;
     cli_patterns input;
     cli_reals cells;
@@ -20,11 +15,7 @@ typedef struct {
     scales scales;
     bool counts, expected, test;
 
-    cli *c;
-    spat_layout *layout; /* NULL if the counts are given */
-    spat_context ctx;
-    uint64_t said[REMEMBERED];
-    size_t nsaid;
+    spat_quadrat_layout *layout; /* NULL if the counts are given */
 } arguments;
 
 #define AT(field) offsetof(arguments, field)
@@ -75,27 +66,27 @@ static const cli_tool tool = {
     .reads_points = true,
     .has_shards = true};
 
-static bool is_given(const arguments *a)
+static bool is_given(const cli *c, const arguments *a)
 {
-    return a->given.frequencies || a->c->columns.value;
+    return a->given.frequencies || c->columns.value;
 }
 
-static bool has_law(const arguments *a)
+static bool has_law(const cli *c, const arguments *a)
 {
-    return cli_given(a->c, "fit") || a->expected || a->test;
+    return cli_given(c, "fit") || a->expected || a->test;
 }
 
-static spat_quadrat_analysis *analysis_of(const arguments *a)
+static spat_quadrat_analysis *analysis_of(const cli *c, const arguments *a)
 {
     static spat_quadrat_analysis *const across[] = {[GREIG_SMITH] = spat_quadrat_greig_smith,
                                                     [MEAD] = spat_quadrat_mead,
                                                     [PAIRED] = spat_quadrat_paired};
-    return a->scales     ? across[a->scales]
-           : a->counts   ? spat_quadrat_list
-           : a->expected ? spat_quadrat_expected
-           : a->test     ? spat_quadrat_goodness
-           : has_law(a)  ? spat_quadrat_fit
-                         : spat_quadrat_dispersion;
+    return a->scales       ? across[a->scales]
+           : a->counts     ? spat_quadrat_list
+           : a->expected   ? spat_quadrat_expected
+           : a->test       ? spat_quadrat_goodness
+           : has_law(c, a) ? spat_quadrat_fit
+                           : spat_quadrat_dispersion;
 }
 
 static const char *label_text(const void *table, size_t row, size_t index)
@@ -107,8 +98,8 @@ static const char *label_text(const void *table, size_t row, size_t index)
 static spat_status write_table(cli *c, const arguments *a, const spat_quadrat_table *t)
 {
     spat_column columns[SPAT_QUADRAT_COLUMNS + 3];
-    size_t n = cli_group_column(&a->input, columns);
-    if (has_law(a))
+    size_t n = cli_group_column(c, columns);
+    if (has_law(c, a))
         columns[n++] = spat_constant_column("model", spat_count_law_name(a->opts.law));
     if (t->heading)
         columns[n++] = (spat_column){.name = t->heading, .text = label_text, .owner = t};
@@ -117,7 +108,7 @@ static spat_status write_table(cli *c, const arguments *a, const spat_quadrat_ta
                                      .number = own->values,
                                      .digits = own->is_exact ? SPAT_EXACT_DIGITS : 0};
     return t->trial.nsim ? spat_trial_write(c->writer, a->input.group, &t->trial, columns, n,
-                                            &a->ctx, &c->err)
+                                            &c->ctx, &c->err)
                          : spat_writer_rows(c->writer, columns, n, t->nrows, &c->err);
 }
 
@@ -137,10 +128,10 @@ static spat_status analyse(cli *c, const spat_pattern *pattern, void *args)
     spat_quadrat_table table = {0};
     a->opts.first_replicate = cli_group_stream(&a->input);
     spat_status st = a->input.cross ? spat_quadrat_association(a->layout, pattern, &a->opts,
-                                                               &a->ctx, &table, &c->err)
+                                                               &c->ctx, &table, &c->err)
                                     : take_counts(a, &pattern->pts, &quadrats, &c->err);
     if (st == SPAT_OK && !a->input.cross)
-        st = analysis_of(a)(&quadrats, &a->opts, &a->ctx, &table, &c->err);
+        st = analysis_of(c, a)(&quadrats, &a->opts, &c->ctx, &table, &c->err);
     if (st == SPAT_OK)
         st = write_table(c, a, &table);
     spat_quadrat_table_free(&table);
@@ -148,60 +139,39 @@ static spat_status analyse(cli *c, const spat_pattern *pattern, void *args)
     return st;
 }
 
-/* A thousand groups are not to give one warning a thousand times. */
-static void note_once(void *args, spat_level level, const char *message)
-{
-    arguments *a = args;
-    uint64_t digest = spat_digest(0, message, strlen(message));
-    for (size_t i = 0; i < spat_min(a->nsaid, REMEMBERED); i++)
-        if (a->said[i] == digest)
-            return;
-    a->said[a->nsaid++ % REMEMBERED] = digest;
-    spat_note(&a->c->ctx, level, "%s", message);
-}
-
-static void relay_progress(void *args, double fraction)
-{
-    spat_progress(&((arguments *)args)->c->ctx, fraction, 1);
-}
-
-/* An option that would do nothing is refused, lest the user think that it did something. */
 static spat_status check_options(cli *c, const arguments *a)
 {
-    bool on_map = !is_given(a), is_default = analysis_of(a) == spat_quadrat_dispersion;
+    bool on_map = !is_given(c, a), is_default = analysis_of(c, a) == spat_quadrat_dispersion;
     bool has_limits = a->scales == GREIG_SMITH || a->scales == PAIRED;
-    const struct {
-        const char *names[12], *needs;
-        bool has_it;
-    } rules[] = {
-        /* clang-format off */
-        {{"window", "window-file", "drop-outside", "quadrats", "edges", "discs", "counts", "cross", "types", "lonlat",
-          "earth-radius"}, "a map, and with -z or --frequencies the table holds counts", on_map},
-        {{"coords"}, "a map, or counts for --scales", on_map || a->scales},
-        {{"radius", "overlap"}, "--discs", a->where.ndiscs > 0},
-        {{"quadrats", "edges", "scales"}, "a grid, not --discs", !a->where.ndiscs},
-        {{"areas"}, "a row for each quadrat, and -z", !on_map && !a->given.frequencies},
-        {{"scales"}, "the places of the quadrats, which --frequencies lacks", !a->given.frequencies},
-        {{"nu"}, "--fit poisbinom", a->opts.law == SPAT_LAW_POISBINOM},
-        {{"divisor"}, "the table of indices", is_default && !a->input.cross},
-        {{"pool"}, "--test, or the default table of --frequencies", a->test || (is_default && a->given.frequencies)},
-        {{"tail"}, "a test that has two tails", is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim))},
-        {{"nsim"}, "a test to simulate: with --fit give --test, and mead is exact", is_default || a->test || has_limits},
-        {{"first"}, "--scales greig-smith or mead", a->scales && a->scales != PAIRED},
-        {{"shuffle"}, "--scales greig-smith and --nsim", a->scales == GREIG_SMITH && a->opts.nsim},
-        {{"lags"}, "--scales pqv", a->scales == PAIRED},
-        {{"rank"}, "--scales and --nsim", has_limits && a->opts.nsim}};
-    /* clang-format on */
-    for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
-        for (const char *const *name = rules[i].names; *name; name++)
-            if (!rules[i].has_it && cli_given(c, *name))
-                return cli_usage_error(c, "--%s needs %s", *name, rules[i].needs);
-    return SPAT_OK;
+    bool has_tails = is_default || (a->scales && (a->scales != PAIRED || a->opts.nsim));
+    const cli_rule rules[] = {
+        {!on_map,
+         "window window-file drop-outside quadrats edges discs counts cross types lonlat "
+         "earth-radius",
+         "needs a map, and with -z or --frequencies the table holds counts"},
+        {!on_map && !a->scales, "coords", "needs a map, or counts for --scales"},
+        {!a->where.ndiscs, "radius overlap", "needs --discs"},
+        {a->where.ndiscs, "quadrats edges scales", "needs a grid, not --discs"},
+        {on_map || a->given.frequencies, "areas", "needs a row for each quadrat, and -z"},
+        {a->given.frequencies, "scales",
+         "needs the places of the quadrats, which --frequencies lacks"},
+        {a->opts.law != SPAT_LAW_POISBINOM, "nu", "needs --fit poisbinom"},
+        {!is_default || a->input.cross, "divisor", "needs the table of indices"},
+        {!a->test && !(is_default && a->given.frequencies), "pool",
+         "needs --test, or the default table of --frequencies"},
+        {!has_tails, "tail", "needs a test that has two tails"},
+        {!is_default && !a->test && !has_limits, "nsim",
+         "needs a test to simulate: with --fit give --test, and mead is exact"},
+        {!a->scales || a->scales == PAIRED, "first", "needs --scales greig-smith or mead"},
+        {a->scales != GREIG_SMITH || !a->opts.nsim, "shuffle",
+         "needs --scales greig-smith and --nsim"},
+        {a->scales != PAIRED, "lags", "needs --scales pqv"},
+        {!has_limits || !a->opts.nsim, "rank", "needs --scales and --nsim"}};
+    return cli_apply_rules(c, rules, sizeof rules / sizeof *rules);
 }
 
 static spat_status settle_options(cli *c, arguments *a)
 {
-    a->c = c;
     a->given.are_placed = a->scales != NO_SCALES;
     a->opts.has_side = cli_given(c, "tail");
     spat_status st = cli_at_most_one(c, "counts scales cross fit");
@@ -230,7 +200,7 @@ static spat_status read_map(cli *c, arguments *a)
         a->where.cells[d] = a->where.cells[0];
     a->where.seed = a->opts.seed;
     a->where.stream = cli_group_stream(&a->input); /* simulations start from the next */
-    return spat_layout_new(a->input.window.window, &a->where, &a->layout, &c->err);
+    return spat_quadrat_layout_new(a->input.window.window, &a->where, &a->layout, &c->err);
 }
 
 static spat_status run(cli *c, void *args)
@@ -240,13 +210,12 @@ static spat_status run(cli *c, void *args)
     if (st == SPAT_OK && (a->opts.nsim || a->where.ndiscs))
         st = cli_settle_seed(c, &a->opts.seed);
     if (st == SPAT_OK)
-        st = is_given(a) ? cli_counts_read(c, &a->given, &a->input) : read_map(c, a);
+        st = is_given(c, a) ? cli_counts_read(c, &a->given, &a->input) : read_map(c, a);
     if (st == SPAT_OK)
         st = cli_open_output(c, NULL);
-    a->ctx = (spat_context){c->ctx.threads, c->ctx.isa, note_once, relay_progress, .user = a};
     if (st == SPAT_OK)
         st = cli_patterns_each(c, &a->input, !a->opts.nsim, analyse, a);
-    spat_layout_free(a->layout);
+    spat_quadrat_layout_free(a->layout);
     cli_patterns_release(&a->input);
     return st;
 }

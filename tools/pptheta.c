@@ -156,7 +156,7 @@ static spat_status summarise(cli *c, const spat_pattern *pattern, void *args)
     arguments *a = args;
     a->null.first_replicate = cli_group_stream(&a->input);
     spat_column group;
-    bool has_group = cli_group_column(&a->input, &group) > 0;
+    bool has_group = cli_group_column(c, &group) > 0;
     spat_theta_summary summary;
     spat_status st = spat_theta_summarise(pattern, a->input.window.window, &a->opts, &a->null,
                                           &c->ctx, &summary, &c->err);

@@ -19,22 +19,22 @@ typedef struct {
     double radius;
     bool may_overlap;
     uint64_t seed, stream;
-} spat_layout_opts;
+} spat_quadrat_layout_opts;
 
 /* Quadrats laid on a window, which is borrowed. opts may be NULL. */
-typedef struct spat_layout spat_layout;
-spat_status spat_layout_new(const spat_window *window, const spat_layout_opts *opts,
-                            spat_layout **out, spat_error *err);
-void spat_layout_free(spat_layout *layout);
+typedef struct spat_quadrat_layout spat_quadrat_layout;
+spat_status spat_quadrat_layout_new(const spat_window *window, const spat_quadrat_layout_opts *opts,
+                                    spat_quadrat_layout **out, spat_error *err);
+void spat_quadrat_layout_free(spat_quadrat_layout *layout);
 
 typedef struct {
     size_t n;
     double *count;
-    const double *area;        /* NULL: they are equal */
-    size_t cells[2];           /* of a full plane grid, whose x runs fastest; else 0 */
-    double side[2];            /* of those cells */
-    const spat_layout *layout; /* NULL for counts that were given */
-    size_t npoints;            /* in the layout's window */
+    const double *area;                /* NULL: they are equal */
+    size_t cells[2];                   /* of a full plane grid, whose x runs fastest; else 0 */
+    double side[2];                    /* of those cells */
+    const spat_quadrat_layout *layout; /* NULL for counts that were given */
+    size_t npoints;                    /* in the layout's window */
     bool from_frequencies;
     void *storage;
 } spat_quadrats;
@@ -42,7 +42,7 @@ typedef struct {
 /* Each of these four leaves *out zeroed after a failure. */
 
 /* Counts the `chosen` points, or all if that is NULL. They must be in the window. */
-spat_status spat_quadrats_count(const spat_layout *layout, const spat_points *pts,
+spat_status spat_quadrats_count(const spat_quadrat_layout *layout, const spat_points *pts,
                                 const bool *chosen, spat_quadrats *out, spat_error *err);
 /* A row for each quadrat: the coordinate is its count, and the weight, if any, its area. */
 spat_status spat_quadrats_from_rows(const spat_points *rows, spat_quadrats *out, spat_error *err);
@@ -125,7 +125,7 @@ spat_quadrat_analysis spat_quadrat_fit, spat_quadrat_expected, spat_quadrat_good
 spat_quadrat_analysis spat_quadrat_greig_smith, spat_quadrat_mead, spat_quadrat_paired;
 
 /* The 2 by 2 table of the presence of the pattern's `from` and `to` points. */
-spat_status spat_quadrat_association(const spat_layout *layout, const spat_pattern *pattern,
+spat_status spat_quadrat_association(const spat_quadrat_layout *layout, const spat_pattern *pattern,
                                      const spat_quadrat_opts *opts, const spat_context *ctx,
                                      spat_quadrat_table *out, spat_error *err);
 

@@ -66,3 +66,19 @@ print_header <- function(...) {
 }
 
 figure <- function(x, digits = 3) format(signif(x, digits), scientific = FALSE, big.mark = ",")
+
+unit <- c("--window", "0:1,0:1")
+
+failures <- character()
+require_that <- function(holds, what) if (!isTRUE(all(holds))) failures <<- c(failures, what)
+
+# Runs the functions that the script's arguments name, or all, and fails if a requirement did.
+run_parts <- function(parts) {
+  chosen <- commandArgs(trailingOnly = TRUE)
+  if (!all(chosen %in% names(parts))) stop("the arguments may be: ", toString(names(parts)))
+  for (name in if (length(chosen)) chosen else names(parts)) {
+    parts[[name]]()
+    cat("\n")
+  }
+  if (length(failures)) stop("beyond what is allowed: ", paste(failures, collapse = "; "))
+}

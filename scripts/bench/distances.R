@@ -6,10 +6,6 @@ suppressMessages({
   library(spatstat.explore)
 })
 
-unit <- c("--window", "0:1,0:1")
-failures <- character()
-require_that <- function(holds, what) if (!isTRUE(all(holds))) failures <<- c(failures, what)
-
 ppnn <- function(..., file = "map.csv") {
   measure(c("ppnn", "-q", "--digits", 17, ..., scratch(file)))
   last_output()
@@ -312,10 +308,7 @@ speed <- function() {
   }
 }
 
-parts <- list(
+run_parts(list(
   peer = peer, census = census_sizes, samples = sample_sizes, simulated = simulated_sizes,
   clusters = power, regular = power_against_regularity, bias = bias, speed = speed
-)
-chosen <- if (length(commandArgs(TRUE))) commandArgs(TRUE) else names(parts)
-for (part in match.arg(chosen, names(parts), several.ok = TRUE)) parts[[part]]()
-if (length(failures)) stop("beyond what is allowed:  ", paste(failures, collapse = "; "))
+))

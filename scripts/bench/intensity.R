@@ -118,7 +118,4 @@ compare_times <- function() {
   for (sigma in c(0.005, 0.2)) race(pattern, sigma, 512)
 }
 
-parts <- list(answers = compare_answers, times = compare_times)
-chosen <- commandArgs(trailingOnly = TRUE)
-stopifnot(chosen %in% names(parts))
-for (name in if (length(chosen)) chosen else names(parts)) parts[[name]]()
+run_parts(list(answers = compare_answers, times = compare_times))

@@ -87,6 +87,16 @@ near <- seq(0, 6, length.out = 513)
 empty <- ours("ppk", "--window", "0:100,0:100", "--r", exact(near[-1]), "--stat", "F")[[2]]
 report("Fest", empty, Fest(p, r = near, correction = "rs", eps = 0.2)$rs[-1], 2e-2)
 
+square <- c("--window", "0:100,0:100")
+mapped <- function(...) ours("ppdens", square, "--at-data", "-c", "x,y", ...)$intensity
+report("density", mapped("--bandwidth", 8), c(density(p, 8, at = "points")), 1e-6)
+report("quadrat.test", ours("ppquad", square, "--quadrats", "4,3")$p[1], quadrat.test(p, 4, 3)$p.value)
+report("nndist", ours("ppnn", "--distances")$dist, nndist(p))
+ratio <- function(...) ours("ppnn", square, "--tests", "clark-evans", ...)$statistic
+report("clarkevans", c(ratio(), ratio("--correction", "donnelly")), clarkevans(p)[1:2])
+trend <- ours("ppfit", square, "--trend", 1)$estimate
+report("ppm, trend", trend, coef(ppm(p ~ x + y, nd = 256)), 1e-3)
+
 # With the same simulations, envelopes and tests must agree exactly.
 sims <- runifpoint(p$n, Window(p), nsim = 39)
 numbered <- Map(function(sim, q) cbind(sim, coords(q)), seq_along(sims), sims)

@@ -3,10 +3,6 @@
 source(file.path(Sys.getenv("BENCH"), "common.R"))
 suppressMessages(library(spatstat))
 
-unit <- c("--window", "0:1,0:1")
-failures <- character()
-require_that <- function(holds, what) if (!isTRUE(all(holds))) failures <<- c(failures, what)
-
 run_to <- function(name, ...) {
   status <- system2(c(...)[1], shQuote(c(c(...)[-1], "-q", "-o", scratch(name))))
   if (status != 0) stop("failed: ", paste(c(...), collapse = " "))
@@ -229,11 +225,4 @@ sizes <- function() {
   size("ks-x and ks-y", "loglinear(4,x=2,y=-1)", 500, c("--trend", 1, "--nsim", 19))
 }
 
-parts <- c("peers", "published", "errors", "chains", "bootstraps", "coxes", "sizes")
-chosen <- commandArgs(trailingOnly = TRUE)
-stopifnot(chosen %in% parts)
-for (part in if (length(chosen)) chosen else parts) {
-  get(part)()
-  cat("\n")
-}
-if (length(failures)) stop("out of bounds: ", paste(failures, collapse = "; "))
+run_parts(mget(c("peers", "published", "errors", "chains", "bootstraps", "coxes", "sizes")))

@@ -239,9 +239,4 @@ speed <- function() {
   race("10,000 points, 30 by 30, 9,999 simulations", owin(), 1e4, 30, 9999)
 }
 
-parts <- commandArgs(trailingOnly = TRUE)
-all_parts <- c("peers", "fits", "maps", "scales", "tables", "types", "speed")
-for (part in if (length(parts)) parts else all_parts) {
-  match.fun(part)()
-  cat("\n")
-}
+run_parts(mget(c("peers", "fits", "maps", "scales", "tables", "types", "speed")))

@@ -4,7 +4,7 @@ for (file in c("common.R", "workloads.R")) source(file.path(Sys.getenv("BENCH"),
 # How the arithmetic grows when the data, and the targets of local kriging, grow tenfold.
 growth <- c(W1 = 100, W1c = 100, W2 = 10, W2c = 10, W3 = 10, W4 = 156, W5 = 1000)
 growth <- c(growth, W6 = 100, W6c = 100, W7 = 100, W8 = 10, W9 = 10, W10 = 10)
-growth <- c(growth, COK = 10, IDW = 10, IDWc = 10)
+growth <- c(growth, COK = 10, IDW = 10, IDWc = 10, THO = 10, STR = 10, KER = 10)
 chosen <- commandArgs(trailingOnly = TRUE)
 
 print_header("", "s", "s at ten times", "time grew", "work grew", "peak MB at ten times")

@@ -1,5 +1,9 @@
 # The workloads. Each writes its data, and gives our command, the columns to compare, and the
 # peer's compute call. `size` multiplies the data and the targets.
+for (file in c("workloads_fits.R", "workloads_intensity.R")) {
+  source(file.path(Sys.getenv("BENCH"), file))
+}
+
 exponential <- list(ours = "nug(0.1)+exp(1,100)", gstat = vgm(1, "Exp", 100, 0.1))
 matern <- list(ours = "nug(0.1)+mat(1,100,1.3)", gstat = vgm(1, "Mat", 100, 0.1, kappa = 1.3))
 
@@ -212,5 +216,8 @@ workloads <- list(
   W10 = conditional_job,
   COK = cokriging_job,
   IDW = function(size) idw_job(FALSE, size),
-  IDWc = function(size) idw_job(TRUE, size)
+  IDWc = function(size) idw_job(TRUE, size),
+  THO = thomas_fit_job,
+  STR = strauss_fit_job,
+  KER = kernel_map_job
 )

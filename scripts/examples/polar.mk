@@ -40,7 +40,7 @@ simulated.csv:
 
 # 6.2: where each type is, and whether it has a preferred sector.
 radial.csv angular.csv: %.csv: $(MAP)
-	pptheta --window disc:$(DISC) --by $(TYPES) --stat $* $(SMOOTH) -o $@ $<
+	pptheta --window disc:$(DISC) --by $(TYPES) --keep-going --stat $* $(SMOOTH) -o $@ $<
 
 %-radii.csv: $(MAP)
 	$(BOTH) --stat radii -o $@ $<

@@ -17,7 +17,7 @@ enum { BOTH, ONLY_A, ONLY_B, NEITHER, NCLASSES };
 
 typedef struct {
     const spat_analysis *analysis;
-    const spat_layout *layout;
+    const spat_quadrat_layout *layout;
     const spat_pattern *pattern;
     spat_whole whole;
     double *count[2]; /* of A and B */
@@ -154,7 +154,7 @@ static spat_status study_types(spat_analysis *a, study *s, spat_error *err)
     return fill(a, s, &c, err);
 }
 
-spat_status spat_quadrat_association(const spat_layout *layout, const spat_pattern *pattern,
+spat_status spat_quadrat_association(const spat_quadrat_layout *layout, const spat_pattern *pattern,
                                      const spat_quadrat_opts *opts, const spat_context *ctx,
                                      spat_quadrat_table *out, spat_error *err)
 {

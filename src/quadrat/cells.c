@@ -8,12 +8,12 @@
 #define DEFAULT_CELLS 5
 #define DEGREE (M_PI / 180)
 
-static bool is_on_sphere(const spat_layout *l)
+static bool is_on_sphere(const spat_quadrat_layout *l)
 {
     return l->window->kind == SPAT_WINDOW_SPHERE;
 }
 
-static spat_status settle_axes(spat_layout *l, spat_error *err)
+static spat_status settle_axes(spat_quadrat_layout *l, spat_error *err)
 {
     const spat_window *w = l->window;
     const spat_box box = is_on_sphere(l) ? (spat_box){{-180, -1}, {180, 1}} : w->bounds;
@@ -36,7 +36,7 @@ static spat_status settle_axes(spat_layout *l, spat_error *err)
     return SPAT_OK;
 }
 
-static void add_cell(spat_layout *l, size_t cell, double area)
+static void add_cell(spat_quadrat_layout *l, size_t cell, double area)
 {
     size_t index[3];
     spat_cell_index(l, cell, index);
@@ -50,7 +50,7 @@ static void add_cell(spat_layout *l, size_t cell, double area)
     l->quadrat_of[cell] = l->n++;
 }
 
-spat_status spat_lay_cells(spat_layout *l, spat_error *err)
+spat_status spat_lay_cells(spat_quadrat_layout *l, spat_error *err)
 {
     spat_status st = settle_axes(l, err);
     if (st != SPAT_OK)
@@ -76,7 +76,8 @@ spat_status spat_lay_cells(spat_layout *l, spat_error *err)
 }
 
 /* In cells from the grid's corner. */
-static void place_of(const spat_layout *l, const spat_points *pts, size_t i, double place[3])
+static void place_of(const spat_quadrat_layout *l, const spat_points *pts, size_t i,
+                     double place[3])
 {
     spat_point_coords(pts, i, place);
     if (is_on_sphere(l)) {
@@ -90,7 +91,8 @@ static void place_of(const spat_layout *l, const spat_points *pts, size_t i, dou
 }
 
 /* For a point on the window's edge whose own cell has none of the window. */
-static size_t nearest_quadrat(const spat_layout *l, const double place[3], const size_t own[3])
+static size_t nearest_quadrat(const spat_quadrat_layout *l, const double place[3],
+                              const size_t own[3])
 {
     const size_t *count = l->opts.cells;
     size_t best = SPAT_NO_QUADRAT;
@@ -111,7 +113,7 @@ static size_t nearest_quadrat(const spat_layout *l, const double place[3], const
     return best;
 }
 
-static size_t quadrat_at(const spat_layout *l, const double place[3])
+static size_t quadrat_at(const spat_quadrat_layout *l, const double place[3])
 {
     const size_t *count = l->opts.cells;
     double lean = l->opts.edges == SPAT_EDGES_LOWER ? -1 : 1;
@@ -124,7 +126,7 @@ static size_t quadrat_at(const spat_layout *l, const double place[3])
     return quadrat == SPAT_NO_QUADRAT ? nearest_quadrat(l, place, own) : quadrat;
 }
 
-void spat_count_in_cells(const spat_layout *l, const spat_points *pts, const bool *chosen,
+void spat_count_in_cells(const spat_quadrat_layout *l, const spat_points *pts, const bool *chosen,
                          double *count)
 {
     for (size_t i = 0; i < pts->n; i++) {

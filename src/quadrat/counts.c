@@ -71,7 +71,8 @@ spat_moments spat_count_moments(const spat_whole *whole, const double *count)
     return m;
 }
 
-void spat_warn_of_overlap(const spat_layout *layout, const spat_context *ctx, const char *so)
+void spat_warn_of_overlap(const spat_quadrat_layout *layout, const spat_context *ctx,
+                          const char *so)
 {
     if (layout && layout->noverlaps)
         spat_note(ctx, SPAT_WARNING,

@@ -28,7 +28,8 @@ typedef struct {
 spat_moments spat_count_moments(const spat_whole *whole, const double *count);
 
 /* Warns of overlapping discs, if there are any, with this ending to the message. */
-void spat_warn_of_overlap(const spat_layout *layout, const spat_context *ctx, const char *so);
+void spat_warn_of_overlap(const spat_quadrat_layout *layout, const spat_context *ctx,
+                          const char *so);
 
 /* Simulation k of complete randomness: the same total shared out by area, or for discs that overlap
  * the counts of as many uniform points as the map has. */

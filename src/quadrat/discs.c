@@ -8,7 +8,7 @@
 
 #define MAX_MISSES 100000 /* in a row, before the window counts as full */
 
-static spat_status check_discs(const spat_layout *l, spat_error *err)
+static spat_status check_discs(const spat_quadrat_layout *l, spat_error *err)
 {
     if (l->window->dim != 2 || l->window->kind == SPAT_WINDOW_SPHERE)
         return spat_fail(err, SPAT_EOPTION, "--discs needs a plane window; use --quadrats");
@@ -20,7 +20,8 @@ static spat_status check_discs(const spat_layout *l, spat_error *err)
     return SPAT_OK;
 }
 
-static bool add_disc(spat_layout *l, const spat_cells *placed, spat_random *random, double site[3])
+static bool add_disc(spat_quadrat_layout *l, const spat_cells *placed, spat_random *random,
+                     double site[3])
 {
     double r = l->opts.radius;
     for (int miss = 0; miss < MAX_MISSES; miss++) {
@@ -39,7 +40,7 @@ static bool add_disc(spat_layout *l, const spat_cells *placed, spat_random *rand
     return false;
 }
 
-static spat_status no_room(const spat_layout *l, spat_error *err)
+static spat_status no_room(const spat_quadrat_layout *l, spat_error *err)
 {
     if (!l->n || l->opts.may_overlap)
         return spat_fail(err, SPAT_EINVAL,
@@ -51,7 +52,7 @@ static spat_status no_room(const spat_layout *l, spat_error *err)
                      l->n, l->opts.ndiscs, l->opts.radius);
 }
 
-spat_status spat_lay_discs(spat_layout *l, spat_error *err)
+spat_status spat_lay_discs(spat_quadrat_layout *l, spat_error *err)
 {
     spat_status st = check_discs(l, err);
     if (st != SPAT_OK)
@@ -76,8 +77,8 @@ spat_status spat_lay_discs(spat_layout *l, spat_error *err)
     return st;
 }
 
-spat_status spat_count_in_discs(const spat_layout *l, const spat_points *pts, const bool *chosen,
-                                double *count, spat_error *err)
+spat_status spat_count_in_discs(const spat_quadrat_layout *l, const spat_points *pts,
+                                const bool *chosen, double *count, spat_error *err)
 {
     double r = l->opts.radius;
     spat_cells cells;

@@ -8,10 +8,10 @@
 #include "quadrat/counts.h"
 #include "quadrat/table.h"
 
-spat_status spat_layout_new(const spat_window *window, const spat_layout_opts *opts,
-                            spat_layout **out, spat_error *err)
+spat_status spat_quadrat_layout_new(const spat_window *window, const spat_quadrat_layout_opts *opts,
+                                    spat_quadrat_layout **out, spat_error *err)
 {
-    spat_layout *l = *out = calloc(1, sizeof *l);
+    spat_quadrat_layout *l = *out = calloc(1, sizeof *l);
     if (!l)
         return spat_no_memory(err);
     l->window = window;
@@ -19,20 +19,20 @@ spat_status spat_layout_new(const spat_window *window, const spat_layout_opts *o
         l->opts = *opts;
     spat_status st = l->opts.ndiscs ? spat_lay_discs(l, err) : spat_lay_cells(l, err);
     if (st != SPAT_OK) {
-        spat_layout_free(l);
+        spat_quadrat_layout_free(l);
         *out = NULL;
     }
     return st;
 }
 
-void spat_layout_free(spat_layout *layout)
+void spat_quadrat_layout_free(spat_quadrat_layout *layout)
 {
     if (layout)
         spat_pool_release(&layout->pool);
     free(layout);
 }
 
-static void describe(const spat_layout *l, spat_quadrats *q)
+static void describe(const spat_quadrat_layout *l, spat_quadrats *q)
 {
     bool is_full =
         l->n == l->ncells && l->window->dim == 2 && l->window->kind != SPAT_WINDOW_SPHERE;
@@ -46,8 +46,8 @@ static void describe(const spat_layout *l, spat_quadrats *q)
     q->area = l->area;
 }
 
-spat_status spat_quadrats_count(const spat_layout *l, const spat_points *pts, const bool *chosen,
-                                spat_quadrats *out, spat_error *err)
+spat_status spat_quadrats_count(const spat_quadrat_layout *l, const spat_points *pts,
+                                const bool *chosen, spat_quadrats *out, spat_error *err)
 {
     *out = (spat_quadrats){0};
     spat_status st = spat_sites_check(pts, err);
@@ -72,7 +72,7 @@ static spat_status list(spat_analysis *a, spat_error *err)
 {
     static const char *const axes[2][3] = {{"x", "y", "z"}, {"lon", "lat"}};
     const spat_quadrats *q = a->quadrats;
-    const spat_layout *l = q->layout;
+    const spat_quadrat_layout *l = q->layout;
     if (!l)
         return spat_fail(err, SPAT_EOPTION, "--counts needs a map");
     spat_table_shape(a, q->n, NULL);

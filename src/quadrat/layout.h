@@ -7,9 +7,9 @@
 
 #define SPAT_NO_QUADRAT ((size_t)-1)
 
-struct spat_layout {
+struct spat_quadrat_layout {
     const spat_window *window;
-    spat_layout_opts opts;
+    spat_quadrat_layout_opts opts;
     size_t n;
     double *centre[3], *area;
 
@@ -22,23 +22,23 @@ struct spat_layout {
 };
 
 /* These fill in a layout that has its window and options. */
-spat_status spat_lay_cells(spat_layout *layout, spat_error *err);
-spat_status spat_lay_discs(spat_layout *layout, spat_error *err);
+spat_status spat_lay_cells(spat_quadrat_layout *layout, spat_error *err);
+spat_status spat_lay_discs(spat_quadrat_layout *layout, spat_error *err);
 
 /* These add to a count for each quadrat. chosen may be NULL. */
-void spat_count_in_cells(const spat_layout *layout, const spat_points *pts, const bool *chosen,
-                         double *count);
-spat_status spat_count_in_discs(const spat_layout *layout, const spat_points *pts,
+void spat_count_in_cells(const spat_quadrat_layout *layout, const spat_points *pts,
+                         const bool *chosen, double *count);
+spat_status spat_count_in_discs(const spat_quadrat_layout *layout, const spat_points *pts,
                                 const bool *chosen, double *count, spat_error *err);
 
 /* The share of each cell of the grid that is in the window. NULL if memory ran out. */
-double *spat_cell_shares(const spat_layout *layout, spat_pool *pool);
+double *spat_cell_shares(const spat_quadrat_layout *layout, spat_pool *pool);
 
 /* The share by which patches add to the variance of the association of two types with these counts.
  */
-double spat_patch_inflation(const spat_layout *layout, const double *a, const double *b);
+double spat_patch_inflation(const spat_quadrat_layout *layout, const double *a, const double *b);
 
-static inline void spat_cell_index(const spat_layout *layout, size_t cell, size_t index[3])
+static inline void spat_cell_index(const spat_quadrat_layout *layout, size_t cell, size_t index[3])
 {
     const size_t *count = layout->opts.cells;
     index[0] = cell % count[0];

@@ -18,7 +18,7 @@ static void add_pairs(pairs *p, bool is_present, size_t neighbours, size_t prese
     p->both += is_present ? (double)present : 0;
 }
 
-static pairs pairs_of_cells(const spat_layout *l, const double *count, int axis)
+static pairs pairs_of_cells(const spat_quadrat_layout *l, const double *count, int axis)
 {
     const size_t *cells = l->opts.cells;
     size_t step = axis == 0 ? 1 : axis == 1 ? cells[0] : cells[0] * cells[1], index[3];
@@ -36,7 +36,7 @@ static pairs pairs_of_cells(const spat_layout *l, const double *count, int axis)
 }
 
 /* There are none if memory ran out. */
-static pairs pairs_of_discs(const spat_layout *l, const double *count)
+static pairs pairs_of_discs(const spat_quadrat_layout *l, const double *count)
 {
     double reach = NEAR_DISCS * l->opts.radius;
     spat_cells all, present;
@@ -63,7 +63,7 @@ static double correlation(const pairs *p)
     return spread > 0 ? (p->both * p->all - p->first * p->first) / spread : 0;
 }
 
-double spat_patch_inflation(const spat_layout *l, const double *a, const double *b)
+double spat_patch_inflation(const spat_quadrat_layout *l, const double *a, const double *b)
 {
     double sum = 0;
     for (int d = 0; d < (l->ncells ? l->window->dim : 1); d++) {

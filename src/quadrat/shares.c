@@ -53,7 +53,7 @@ static double swept_area(const spat_wedge *w, spat_xy a, spat_xy b)
     return area;
 }
 
-static double share_of_wedge(const spat_layout *l, size_t cell)
+static double share_of_wedge(const spat_quadrat_layout *l, size_t cell)
 {
     const spat_wedge *w = &l->window->wedge;
     size_t index[3];
@@ -73,7 +73,7 @@ static double share_of_wedge(const spat_layout *l, size_t cell)
     return area / (l->side[0] * l->side[1]);
 }
 
-double *spat_cell_shares(const spat_layout *l, spat_pool *pool)
+double *spat_cell_shares(const spat_quadrat_layout *l, spat_pool *pool)
 {
     const spat_window *w = l->window;
     bool is_round = w->kind == SPAT_WINDOW_DISC || w->kind == SPAT_WINDOW_SECTOR;

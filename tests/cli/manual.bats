@@ -22,7 +22,7 @@ load pages
 
 @test "the README's pipeline runs" {
     ln -s "$DATA" data
-    run_example "$(grep -E '^(vgram|krige|xval|simpp|ppk) ' "$ROOT/README.md")" ''
+    run_example "$(grep -E '^(vgram|krige|xval|simpp|ppk|ppfit) ' "$ROOT/README.md")" ''
     grep -q '^n,me,mae' printed
     grep -q '^r,L,theo,lo,hi' printed
 }

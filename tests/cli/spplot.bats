@@ -106,7 +106,7 @@ fake_gnuplot() {
 @test "what has no picture is refused" {
     xval -m "$COAL_MODEL" --summary "$COAL" | fails 1 'a summary, which has no picture' spplot
     printf 'x,y,pred\n0,0,NA\n1,1,NA\n' | fails 1 'every value is missing' spplot
-    fails 1 'needs the columns r theo' spplot --kind curves "$COAL"
+    fails 1 'needs the columns theo' spplot --kind curves "$COAL"
     fails 2 '--model has no use' spplot -m 'nug(1)' "$COAL"
     fails 2 'two rising numbers' spplot --xrange 2,1 "$COAL"
 }

@@ -48,17 +48,17 @@ static void areas_match_a_fine_scatter(void **state)
         pts.coord[1][pts.n] = site[1];
         pts.n += spat_window_contains(window, site);
     }
-    spat_layout *layout;
+    spat_quadrat_layout *layout;
     spat_quadrats q;
-    const spat_layout_opts opts = {.cells = {c->cells[0], c->cells[1]}};
-    assert_ok(spat_layout_new(window, &opts, &layout, &err));
+    const spat_quadrat_layout_opts opts = {.cells = {c->cells[0], c->cells[1]}};
+    assert_ok(spat_quadrat_layout_new(window, &opts, &layout, &err));
     assert_ok(spat_quadrats_count(layout, &pts, NULL, &q, &err));
     for (size_t i = 0; i < q.n; i++)
         assert_close(q.count[i] / N, q.area[i] / (width * height), 1e-4);
     assert_close(spat_total(q.area, q.n), spat_window_measure(window), 1e-12);
     assert_close(spat_total(q.count, q.n), (double)pts.n, 0);
     spat_quadrats_free(&q);
-    spat_layout_free(layout);
+    spat_quadrat_layout_free(layout);
     spat_window_free(window);
     free(pts.coord[0]);
     free(pts.coord[1]);
@@ -155,7 +155,7 @@ static const struct size_case {
     spat_quadrat_analysis *analysis; /* NULL: the association of two halves of the points */
     const char *window;
     size_t npoints, row;
-    spat_layout_opts layout;
+    spat_quadrat_layout_opts layout;
     size_t nsim;
     spat_shuffle shuffle;
     bool has_ties; /* which make an exact test reject less often */
@@ -192,7 +192,7 @@ static double p_of(spat_quadrat_table *table, size_t row)
 }
 
 static double p_of_uniform(const struct size_case *c, const spat_window *window,
-                           const spat_layout *layout, uint64_t seed)
+                           const spat_quadrat_layout *layout, uint64_t seed)
 {
     bool types[2][400];
     for (size_t i = 0; i < COUNT(*types); i++)
@@ -217,8 +217,8 @@ static void tests_hold_their_size(void **state)
 {
     const struct size_case *c = *state;
     spat_window *window = window_from(c->window);
-    spat_layout *layout;
-    assert_ok(spat_layout_new(window, &c->layout, &layout, &err));
+    spat_quadrat_layout *layout;
+    assert_ok(spat_quadrat_layout_new(window, &c->layout, &layout, &err));
     tally rejected = {0};
     for (uint64_t seed = 1; seed <= 1000; seed++)
         tally_add(&rejected, p_of_uniform(c, window, layout, seed) <= 0.1 + 1e-12);
@@ -226,7 +226,7 @@ static void tests_hold_their_size(void **state)
         assert_true(rejected.mean > 0.05 && rejected.mean < 0.12);
     else
         assert_mean(c->name, &rejected, 0.1, 0.12);
-    spat_layout_free(layout);
+    spat_quadrat_layout_free(layout);
     spat_window_free(window);
 }
 

@@ -93,10 +93,16 @@ static void on_input(void *user, const void *bytes, size_t size)
 static void on_note(void *user, spat_level level, const char *message)
 {
     cli *c = user;
+    if (level == SPAT_WARNING && cli_remark_repeats(&c->remarks, message))
+        return;
+    char named[sizeof c->err.msg] = "";
+    if (c->remarks.column)
+        spat_append(named, sizeof named, "%s %s: ", c->remarks.column, c->remarks.group);
+    spat_append(named, sizeof named, "%s", message);
     if (c->output.job && level == SPAT_WARNING)
-        keep_note(c, message);
+        keep_note(c, named);
     if (level == SPAT_WARNING ? !c->quiet : c->verbose)
-        say(c, message);
+        say(c, named);
 }
 
 static void on_progress(void *user, double fraction)
@@ -325,35 +331,4 @@ int cli_main(cli *c, const cli_tool *tool, const cli_group *groups, int argc, ch
     free(c->notes.data);
     spat_pool_release(&c->pool);
     return st == SPAT_OK || st == SPAT_EPIPE ? 0 : st == SPAT_EOPTION ? 2 : 1;
-}
-
-bool cli_given(const cli *c, const char *name)
-{
-    for (size_t i = 0; i < c->ngiven; i++)
-        if (strcmp(c->given[i]->name, name) == 0)
-            return true;
-    return false;
-}
-
-bool cli_any_given(const cli *c, const cli_option *options)
-{
-    while (options->name && !cli_given(c, options->name))
-        options++;
-    return options->name != NULL;
-}
-
-spat_status cli_at_most_one(cli *c, const char *names)
-{
-    char first[32] = "", name[32];
-    for (size_t length; (length = strcspn(names, " ")) > 0;
-         names += length + (names[length] == ' ')) {
-        snprintf(name, sizeof name, "%.*s", (int)length, names);
-        if (!cli_given(c, name))
-            continue;
-        if (*first)
-            return cli_usage_error(c, "--%s and --%s do not go together; give one of them", first,
-                                   name);
-        memcpy(first, name, sizeof first);
-    }
-    return SPAT_OK;
 }

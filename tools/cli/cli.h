@@ -6,6 +6,7 @@
 #include "core/report.h"
 #include "option.h"
 #include "progress.h"
+#include "remarks.h"
 #include "spatial/spatial.h"
 
 #define CLI_MAX_GROUPS 32
@@ -45,6 +46,7 @@ typedef struct {
     spat_pool pool;
     bool lonlat, quiet, verbose, help, help_roff, help_bash, version;
     cli_progress progress;
+    cli_remarks remarks;
 
     spat_context ctx;
     spat_error err;
@@ -61,6 +63,14 @@ bool cli_any_given(const cli *c, const cli_option *options);
 
 /* Fails if more than one of the options, named with blanks between, was given. */
 spat_status cli_at_most_one(cli *c, const char *names);
+
+/* An option that would do nothing is refused, lest the user think that it did something. */
+typedef struct {
+    bool holds;
+    const char *names; /* of the options that it then refuses, with blanks between */
+    const char *why;   /* follows the option's name in the message */
+} cli_rule;
+spat_status cli_apply_rules(cli *c, const cli_rule *rules, size_t n);
 
 #define cli_usage_error(c, ...) spat_fail(&(c)->err, SPAT_EOPTION, __VA_ARGS__)
 

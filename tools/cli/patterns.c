@@ -7,6 +7,7 @@
 /* clang-format off */
 const cli_option cli_group_options[] = {
     {"by", 0, CLI_TEXT, AT(by), "COL", "take each group on its own [sim, if there is such a column]"},
+    {"keep-going", 0, CLI_FLAG, AT(keeps_going), NULL, "leave out, with a warning, a group that cannot be analysed"},
     {0}};
 
 const cli_option cli_type_options[] = {
@@ -50,31 +51,30 @@ void cli_patterns_release(cli_patterns *p)
     spat_dataset_free(p->data);
 }
 
+typedef struct {
+    cli_patterns *patterns;
+    cli_pattern_work work;
+    void *args;
+} visit;
+
+static spat_status visit_pattern(cli *c, size_t group, void *args)
+{
+    const visit *v = args;
+    v->patterns->group = group;
+    return v->work(c, &v->patterns->patterns.patterns[group], v->args);
+}
+
+static const char *group_name(const void *data, size_t group)
+{
+    return spat_dataset_group_name(data, group);
+}
+
 spat_status cli_patterns_each(cli *c, cli_patterns *p, bool dealt, cli_pattern_work work,
                               void *args)
 {
-    c->progress.span = 1 / (double)p->patterns.n;
-    for (p->group = 0; p->group < p->patterns.n; p->group++) {
-        if (dealt && !spat_shard_owns(c->job.shard, p->group))
-            continue;
-        if (dealt && c->writer)
-            spat_writer_seek(c->writer, p->group);
-        c->progress.offset = (double)p->group * c->progress.span;
-        spat_status st = work(c, &p->patterns.patterns[p->group], args);
-        if (st != SPAT_OK && st != SPAT_EOPTION && st != SPAT_EIO && p->group_column)
-            spat_error_prefix(&c->err, "%s %s", p->group_column,
-                              spat_dataset_group_name(p->data, p->group));
-        if (st != SPAT_OK)
-            return st;
-    }
-    return SPAT_OK;
-}
-
-size_t cli_group_column(const cli_patterns *p, spat_column *column)
-{
-    if (p->group_column)
-        *column = spat_constant_column(p->group_column, spat_dataset_group_name(p->data, p->group));
-    return p->group_column != NULL;
+    const cli_groups groups = {p->group_column, p->patterns.n, group_name,
+                               p->data,         dealt,         p->keeps_going};
+    return cli_groups_each(c, &groups, visit_pattern, &(visit){p, work, args});
 }
 
 uint64_t cli_group_stream(const cli_patterns *p)

@@ -2,12 +2,14 @@
 #ifndef CLI_PATTERNS_H
 #define CLI_PATTERNS_H
 
+#include "groups.h"
 #include "window.h"
 
 typedef struct {
     cli_window window;
     spat_patterns_opts split;
     const char *by, *types, *cross;
+    bool keeps_going;
 
     spat_dataset *data;
     spat_patterns patterns;
@@ -28,17 +30,13 @@ extern const cli_option cli_group_options[], cli_type_options[];
 spat_status cli_patterns_read(cli *c, cli_patterns *patterns);
 void cli_patterns_release(cli_patterns *patterns);
 
-/* Calls `work` on each pattern. With `dealt`, a shard has some whole patterns, and their rows go in
- * the right place; without, it has them all, and `work` does its share of each. */
+/* As cli_groups_each(). */
 typedef spat_status (*cli_pattern_work)(cli *c, const spat_pattern *pattern, void *args);
 spat_status cli_patterns_each(cli *c, cli_patterns *patterns, bool dealt, cli_pattern_work work,
                               void *args);
 
-/* Sets a column for the name of the group in hand, if there are groups, and returns 1 or 0. */
-size_t cli_group_column(const cli_patterns *patterns, spat_column *column);
-
-/* Random work on that group takes streams from this one on. They are apart from the other groups',
- * and from those of a simpp that was given the same seed. */
+/* Random work on the group in hand takes streams from this one on. They are apart from the other
+ * groups', and from those of a simpp that was given the same seed. */
 uint64_t cli_group_stream(const cli_patterns *patterns);
 
 #endif

@@ -1,16 +1,17 @@
-/* The warnings of a job with many groups. Each kind is shown once, for the first group that has it,
- * and its repeats are counted. */
+/* The warnings of a job with groups. Each names its group. With many groups, each kind is shown
+ * once, and its repeats are counted. */
 #ifndef CLI_REMARKS_H
 #define CLI_REMARKS_H
 
-#include "cli.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 #define CLI_MAX_REMARKS 64
 
 typedef struct {
-    spat_context ctx;           /* to give to the library */
-    const char *column, *group; /* of the group in hand; set them as the job goes */
-    const spat_context *outer;
+    const char *column, *group; /* of the group in hand; NULL if there is none */
+    bool is_brief;
     size_t n;
     struct {
         uint64_t kind;
@@ -19,7 +20,7 @@ typedef struct {
     } seen[CLI_MAX_REMARKS];
 } cli_remarks;
 
-void cli_remarks_begin(cli_remarks *remarks, const cli *c);
-void cli_remarks_end(const cli_remarks *remarks);
+/* Counts the warning, and tells whether one of its kind was shown. */
+bool cli_remark_repeats(cli_remarks *remarks, const char *warning);
 
 #endif
