@@ -17,7 +17,7 @@ typedef struct {
 /* clang-format off */
 static const cli_option picture_options[] = {
     {"kind", 0, CLI_TEXT, AT(kind), "KIND",
-     "variogram, cloud, scatter, lagmap, model, profile, prediction, fields, moments, map, choropleth, xval, reliability, distribution, polish, effects, margins, pocket, estimates, curves, chart, radial, surface, pattern or bubbles [by the columns]"},
+     "variogram, cloud, scatter, lagmap, model, profile, prediction, fields, moments, map, choropleth, xval, reliability, distribution, polish, effects, margins, pocket, estimates, curves, chart, radial, surface, intensity, criterion, residuals, quadrats, frequencies, greig-smith, mead, pqv, distances, ratios, correlation, pattern or bubbles [by the columns]"},
     {"column", 0, CLI_TEXT, AT(job.column), "NAME", "the one layer or level to draw, or what a cloud or pocket plot shows [the main results]"},
     {"pair", 0, CLI_TEXT, AT(job.pair), "A[:B]", "of several variograms or models, draw only this [all]"},
     {"slice", 0, CLI_REAL, AT(job.slice), "Z", "in 3-D, map the level nearest to this [the middle one]"},

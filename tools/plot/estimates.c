@@ -15,7 +15,7 @@ typedef struct {
 
 static spat_status read_terms(plot_job *job, terms *t)
 {
-    double *term, *se, *azimuth, *dip;
+    double *term, *se, *azimuth, *dip, *group = NULL;
     bool has_ends = plot_has(job, "lo") && plot_has(job, "hi");
     plot_need_texts(&t->columns, plot_column(job, "term"), &term);
     plot_need(&t->columns, plot_column(job, "estimate"), &t->estimate);
@@ -25,6 +25,9 @@ static spat_status read_terms(plot_job *job, terms *t)
     plot_want(&t->columns, plot_column(job, "azimuth"), &azimuth);
     plot_want(&t->columns, plot_column(job, "dip"), &dip);
     plot_group_by(&t->columns, plot_column(job, "term"));
+    size_t first = spat_min(plot_column(job, "model"), plot_column(job, "term"));
+    if (first > 0)
+        plot_need_texts(&t->columns, 0, &group);
     spat_status st = plot_read(job, &t->columns);
     if (st != SPAT_OK)
         return st;
@@ -34,6 +37,10 @@ static spat_status read_terms(plot_job *job, terms *t)
         const char *name = plot_object(&t->columns, term[i]);
         const char *direction = plot_direction_name(job, azimuth, dip, i, true);
         t->names[i] = direction ? plot_format(&job->figure, "%s, %s", name, direction) : name;
+        if (group)
+            t->names[i] =
+                plot_format(&job->figure, "%s, %s %s", t->names[i], spat_table_name(job->table, 0),
+                            (const char *)plot_object(&t->columns, group[i]));
         if (!has_ends) {
             t->low[i] = t->estimate[i] - PLOT_NORMAL_95 * se[i];
             t->high[i] = t->estimate[i] + PLOT_NORMAL_95 * se[i];

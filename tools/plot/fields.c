@@ -15,15 +15,6 @@ spat_status plot_read_plane(plot_job *job, plot_sites *sites)
     return st;
 }
 
-spat_status plot_check_values(plot_job *job, const plot_sites *sites, const double *values)
-{
-    if (plot_has_any(values, sites->columns.n))
-        return SPAT_OK;
-    return spat_fail(&job->c->err, SPAT_EINVAL,
-                     "%s: there is nothing to draw; every value is missing",
-                     spat_table_source(job->table));
-}
-
 /* The values in the order of the transect's coordinate. */
 static double *along_transect(plot_job *job, const plot_sites *sites, const double *values)
 {
@@ -160,6 +151,30 @@ spat_status plot_finish_fields(plot_job *job, const plot_sites *sites, size_t nv
     return job->points ? plot_add_data(job, sites, nvalued) : SPAT_OK;
 }
 
+spat_status plot_draw_multiples(plot_job *job, const plot_sites *sites, const char *group,
+                                const char *name, const double *values, plot_palette palette)
+{
+    const plot_columns *rows = &sites->columns;
+    size_t npanels = plot_plan_multiples(job, rows->ngroups);
+    double range[2] = {INFINITY, -INFINITY};
+    plot_extend(range, values, rows->starts[npanels]);
+    if (palette == PLOT_DIVERGING)
+        range[0] = -(range[1] = fmax(-range[0], range[1]));
+    for (size_t g = 0; g < npanels; g++) {
+        plot_sites own = *sites;
+        own.columns.n = plot_group_size(rows, g);
+        for (int d = 0; d < own.dim; d++)
+            own.coord[d] += rows->starts[g];
+        own.shapes = sites->shapes ? sites->shapes + rows->starts[g] : NULL;
+        plot_find_grid(job, &own);
+        plot_panel *panel = plot_add_field(job, &own, name, values + rows->starts[g], palette);
+        panel->title = plot_format(&job->figure, "%s %s", group, rows->names[g]);
+        if (sites->dim > 1)
+            plot_fix_axis(&panel->axes[PLOT_SCALE], range);
+    }
+    return job->points ? plot_add_data(job, sites, npanels) : SPAT_OK;
+}
+
 spat_status plot_draw_layer(plot_job *job, const char *coords, size_t nleading, size_t column,
                             const char *title)
 {
@@ -171,7 +186,7 @@ spat_status plot_draw_layer(plot_job *job, const char *coords, size_t nleading, 
         return st;
     plot_want(&sites.columns, column, &values);
     if ((st = plot_read_plane(job, &sites)) != SPAT_OK ||
-        (st = plot_check_values(job, &sites, values)) != SPAT_OK)
+        (st = plot_check_values(job, values, sites.columns.n)) != SPAT_OK)
         return st;
     plot_find_grid(job, &sites);
     if (title && !job->column)

@@ -6,8 +6,6 @@
 
 /* Reads the sites, and brings them to a plane or a line. */
 spat_status plot_read_plane(plot_job *job, plot_sites *sites);
-/* Fails if all are missing. */
-spat_status plot_check_values(plot_job *job, const plot_sites *sites, const double *values);
 
 /* Each adds a panel. se may be NULL. */
 plot_panel *plot_add_transect(plot_job *job, const plot_sites *sites, const char *name,
@@ -21,6 +19,10 @@ void plot_add_column(plot_job *job, const plot_sites *sites, size_t column, cons
 spat_status plot_add_data(plot_job *job, const plot_sites *sites, size_t nvalued);
 /* Arranges the panels, and does that if it was asked for. */
 spat_status plot_finish_fields(plot_job *job, const plot_sites *sites, size_t nvalued);
+
+/* A whole figure, with a panel for each group of rows and one scale for all. */
+spat_status plot_draw_multiples(plot_job *job, const plot_sites *sites, const char *group,
+                                const char *name, const double *values, plot_palette palette);
 
 /* A whole figure of one column, which --column may replace, after `nleading` that hold the
  * coordinates. The title may be NULL. */

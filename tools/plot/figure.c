@@ -186,7 +186,7 @@ static void settle_axis(plot_panel *panel, double ranges[PLOT_NAXES][2], int d)
         high += pad;
     }
     axis->low = low;
-    axis->high = axis->is_log ? fmax(high, 1) : high;
+    axis->high = axis->is_log && d == PLOT_SCALE ? fmax(high, 1) : high;
 }
 
 static void find_ranges(const plot_figure *figure, const plot_panel *panel,

@@ -23,3 +23,19 @@ double plot_level(const plot_job *job, size_t column)
                      spat_parse_number(name + 2, '.', &level);
     return is_chance ? level : NAN;
 }
+
+const char *plot_group_before(const plot_job *job, const char *first, plot_columns *columns)
+{
+    bool has_groups = plot_column(job, first) > 0;
+    plot_group_by(columns, has_groups ? 0 : SPAT_NO_COLUMN);
+    return has_groups ? spat_table_name(job->table, 0) : NULL;
+}
+
+spat_status plot_check_values(plot_job *job, const double *values, size_t n)
+{
+    if (plot_has_any(values, n))
+        return SPAT_OK;
+    return spat_fail(&job->c->err, SPAT_EINVAL,
+                     "%s: there is nothing to draw; every value is missing",
+                     spat_table_source(job->table));
+}

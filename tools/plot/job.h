@@ -55,6 +55,12 @@ static inline spat_status plot_read(plot_job *job, plot_columns *columns)
     return plot_read_columns(columns, job->table, &job->c->ctx, &job->figure.pool, &job->c->err);
 }
 
+/* If a column comes before `first`, groups the rows by it and returns its name; else NULL. */
+const char *plot_group_before(const plot_job *job, const char *first, plot_columns *columns);
+
+/* Fails if all are missing. */
+spat_status plot_check_values(plot_job *job, const double *values, size_t n);
+
 /* NULL if memory ran out, which plot_settle() reports. */
 static inline double *plot_numbers(plot_job *job, size_t n)
 {

@@ -45,6 +45,12 @@ static bool starts_with_r(const plot_job *job)
     return plot_column(job, "r") < 2;
 }
 
+/* Raw data may have a column of the same name as a result. */
+static bool leaves_value_open(const plot_job *job)
+{
+    return !plot_maps_polygons(job) && !job->c->columns.value;
+}
+
 static bool holds_one_layer(const plot_job *job)
 {
     return job->table->layout.is_raster || plot_has(job, "fit");
@@ -79,10 +85,13 @@ static const plot_kind kinds[] = {
     {"a table of weights",      "multiplier weight", NULL, NULL, NULL},
     {"a stem-and-leaf display", "low high leaves",   NULL, NULL, NULL},
     {"a table of arcs",         "from to opening",   NULL, NULL, NULL},
+    {"a summary of tiles",      "tiles inner cv",    NULL, NULL, NULL},
+    {"a field sheet",           "point_x x1",        NULL, NULL, NULL},
     {"estimates",    "term estimate se",              NULL,               plot_estimates,    ""},
     {"a table of estimates",    "term estimate",     NULL, NULL, NULL},
     {"lagmap",       "gamma dx",                      NULL,               plot_lag_map,      "column slice "},
     {"cloud",        "dist gamma",                    lists_pairs,        plot_cloud,        MODEL "column "},
+    {"pqv",          "np dist gamma azimuth theo",    NULL,               plot_paired_quadrats, ""},
     {"variogram",    "dist gamma",                    NULL,               plot_variogram,    MODEL},
     {"scatter",      "lag tail head",                 NULL,               plot_lag_scatter,  ""},
     {"model",        "model psill",                   NULL,               plot_model,        "pair "},
@@ -101,6 +110,16 @@ static const plot_kind kinds[] = {
     {"curves",       "theo",                          has_an_abscissa,    plot_curves,       ""},
     {"radial",       "r density",                     starts_with_r,      plot_radial,       ""},
     {"surface",      "density laplacian",             NULL,               plot_test_graph,   MAP},
+    {"criterion",    "bandwidth criterion",           NULL,               plot_criterion,    ""},
+    {"residuals",    "intensity u v",                 NULL,               plot_cumulative_residuals, ""},
+    {"intensity",    "intensity",                     leaves_value_open,  plot_intensity,    MAP},
+    {"quadrats",     "count area expected",           leaves_value_open,  plot_quadrats,     MAP},
+    {"frequencies",  "model count observed expected", NULL,               plot_frequencies,  ""},
+    {"greig-smith",  "size ms theo",                  NULL,               plot_mean_squares, ""},
+    {"mead",         "size fours z",                  NULL,               plot_fours,        ""},
+    {"distances",    "dist neighbour",                leaves_value_open,  plot_distances,    MAP},
+    {"ratios",       "k ratio",                       NULL,               plot_ratios,       ""},
+    {"correlation",  "dist cov cor",                  NULL,               plot_correlation,  ""},
     {"choropleth",   "",                              plot_maps_polygons, plot_choropleth,   WINDOW "points column "},
     {"map",          "",                              holds_one_layer,    plot_surface,      MAP},
     {"pattern",      "",                              has_sites_alone,    plot_pattern,      WINDOW},

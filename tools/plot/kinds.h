@@ -22,6 +22,9 @@ spat_status plot_polish(plot_job *job);
 spat_status plot_bubbles(plot_job *job);
 spat_status plot_choropleth(plot_job *job);
 spat_status plot_pattern(plot_job *job);
+spat_status plot_intensity(plot_job *job);
+spat_status plot_quadrats(plot_job *job);
+spat_status plot_distances(plot_job *job);
 
 spat_status plot_validation(plot_job *job);
 spat_status plot_reliability(plot_job *job);
@@ -35,5 +38,14 @@ spat_status plot_curves(plot_job *job);
 spat_status plot_chart(plot_job *job);
 spat_status plot_radial(plot_job *job);
 spat_status plot_test_graph(plot_job *job);
+
+spat_status plot_criterion(plot_job *job);
+spat_status plot_cumulative_residuals(plot_job *job);
+spat_status plot_frequencies(plot_job *job);
+spat_status plot_mean_squares(plot_job *job);
+spat_status plot_fours(plot_job *job);
+spat_status plot_paired_quadrats(plot_job *job);
+spat_status plot_ratios(plot_job *job);
+spat_status plot_correlation(plot_job *job);
 
 #endif

@@ -40,31 +40,15 @@ static spat_status find_simulated_sites(plot_job *job, size_t value, plot_sites 
 spat_status plot_realisations(plot_job *job)
 {
     plot_sites sites = {0};
-    const plot_columns *rows = &sites.columns;
     size_t column = plot_column(job, "value");
-    double *values, range[2] = {INFINITY, -INFINITY};
+    double *values;
     plot_group_by(&sites.columns, plot_column(job, "sim"));
     plot_want(&sites.columns, column, &values);
     spat_status st = find_simulated_sites(job, column, &sites);
     if (st != SPAT_OK || (st = plot_read_plane(job, &sites)) != SPAT_OK ||
-        (st = plot_check_values(job, &sites, values)) != SPAT_OK)
+        (st = plot_check_values(job, values, sites.columns.n)) != SPAT_OK)
         return st;
-    size_t npanels = plot_plan_multiples(job, rows->ngroups);
-    plot_extend(range, values, rows->starts[npanels]);
-    for (size_t g = 0; g < npanels; g++) {
-        plot_sites own = sites;
-        own.columns.n = plot_group_size(rows, g);
-        for (int d = 0; d < own.dim; d++)
-            own.coord[d] += rows->starts[g];
-        own.shapes = sites.shapes ? sites.shapes + rows->starts[g] : NULL;
-        plot_find_grid(job, &own);
-        plot_add_field(job, &own, "value", values + rows->starts[g], PLOT_VIRIDIS);
-        plot_panel *panel = &job->figure.panels[g];
-        panel->title = plot_format(&job->figure, "sim %s", rows->names[g]);
-        if (sites.dim > 1)
-            plot_fix_axis(&panel->axes[PLOT_SCALE], range);
-    }
-    return job->points ? plot_add_data(job, &sites, npanels) : SPAT_OK;
+    return plot_draw_multiples(job, &sites, "sim", "value", values, PLOT_VIRIDIS);
 }
 
 spat_status plot_polish(plot_job *job)
@@ -102,7 +86,7 @@ static spat_status draw_data(plot_job *job, bool ignores_polygons)
     /* A polygon with no value is still drawn, lest it look like a gap in the map. */
     (ignores_polygons ? plot_need : plot_want)(&sites.columns, column, &values);
     if ((st = plot_read_sites(job, &sites)) != SPAT_OK ||
-        (st = plot_check_values(job, &sites, values)) != SPAT_OK)
+        (st = plot_check_values(job, values, sites.columns.n)) != SPAT_OK)
         return st;
     plot_flatten(job, &sites, cli_given(job->c, "slice"));
     plot_straighten(&sites);

@@ -6,13 +6,6 @@
 #include "fields.h"
 #include "kinds.h"
 
-static const char *group_before_r(plot_job *job, plot_columns *columns)
-{
-    bool has_groups = plot_column(job, "r") > 0;
-    plot_group_by(columns, has_groups ? 0 : SPAT_NO_COLUMN);
-    return has_groups ? spat_table_name(job->table, 0) : NULL;
-}
-
 typedef struct {
     plot_columns columns;
     double *r, *other, *value, *sign;
@@ -52,7 +45,7 @@ spat_status plot_chart(plot_job *job)
     if (!plot_has(job, other) || !plot_has(job, statistic))
         return spat_fail(&job->c->err, SPAT_EINVAL, "%s: a chart needs t and K1, or s and Kstar",
                          spat_table_source(job->table));
-    const char *group = group_before_r(job, &k.columns);
+    const char *group = plot_group_before(job, "r", &k.columns);
     plot_group_by(&k.columns, is_star ? plot_column(job, "theta") : SPAT_NO_COLUMN);
     plot_need(&k.columns, plot_column(job, "r"), &k.r);
     plot_need(&k.columns, plot_column(job, other), &k.other);
@@ -88,7 +81,7 @@ spat_status plot_radial(plot_job *job)
     static const char *const names[] = {"density", "curvature"};
     plot_columns rows = {0};
     double *r, *values[2];
-    job->figure.legend_title = group_before_r(job, &rows);
+    job->figure.legend_title = plot_group_before(job, "r", &rows);
     plot_need(&rows, plot_column(job, "r"), &r);
     for (size_t c = 0; c < 2; c++)
         plot_want(&rows, plot_column(job, names[c]), &values[c]);

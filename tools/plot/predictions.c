@@ -84,7 +84,7 @@ spat_status plot_prediction(plot_job *job)
     want_further(job, &sites, &further);
     spat_status st = plot_find_sites(job, NULL, first, NULL, &sites);
     if (st != SPAT_OK || (st = plot_read_plane(job, &sites)) != SPAT_OK ||
-        (st = plot_check_values(job, &sites, pred)) != SPAT_OK)
+        (st = plot_check_values(job, pred, sites.columns.n)) != SPAT_OK)
         return st;
     se = plot_has_any(se, sites.columns.n) ? se : NULL;
     for (size_t i = 0; se && i < sites.columns.n; i++)
@@ -119,7 +119,7 @@ spat_status plot_moments(plot_job *job)
     plot_want(&sites.columns, strncmp(name, "p_", 2) ? SPAT_NO_COLUMN : share, &above);
     spat_status st = plot_find_sites(job, NULL, first, NULL, &sites);
     if (st != SPAT_OK || (st = plot_read_plane(job, &sites)) != SPAT_OK ||
-        (st = plot_check_values(job, &sites, mean)) != SPAT_OK)
+        (st = plot_check_values(job, mean, sites.columns.n)) != SPAT_OK)
         return st;
     plot_find_grid(job, &sites);
     if (sites.dim == 1) {

@@ -9,11 +9,19 @@ static void spell_tick(char *text, size_t size, const plot_axis *axis, double at
     double largest = fmax(fabs(axis->low), fabs(axis->high));
     int last_place = (int)floor(log10(step) + 1e-9);
     if (axis->is_log)
-        snprintf(text, size, "%.0f", pow(10, at));
+        snprintf(text, size, at < 0 ? "%g" : "%.0f", pow(10, at));
     else if (largest < 1e8 && largest > 1e-4)
         snprintf(text, size, "%.*f", last_place < 0 ? -last_place : 0, at);
     else
         snprintf(text, size, "%.*g", (int)fmin(fmax(log10(largest) - last_place + 1, 1), 17), at);
+}
+
+static void add_tick(const plot_axis *axis, double at, double step, plot_ticks *ticks)
+{
+    size_t i = ticks->n++;
+    spell_tick(ticks->text[i], sizeof ticks->text[i], axis, at, step);
+    ticks->at[i] = fmin(fmax(at, axis->low), axis->high);
+    ticks->widest = spat_max(ticks->widest, strlen(ticks->text[i]));
 }
 
 /* False if there are too many. */
@@ -23,22 +31,36 @@ static bool lay_ticks(const plot_axis *axis, double step, plot_ticks *ticks)
     double count = floor(axis->high / step + 1e-9) - first + 1;
     if (!(count < PLOT_MAX_TICKS))
         return false;
-    *ticks = (plot_ticks){.n = (size_t)fmax(count, 0)};
-    for (size_t i = 0; i < ticks->n; i++) {
-        double at = (first + (double)i) * step;
-        spell_tick(ticks->text[i], sizeof ticks->text[i], axis, at, step);
-        ticks->at[i] = fmin(fmax(at, axis->low), axis->high);
-        ticks->widest = spat_max(ticks->widest, strlen(ticks->text[i]));
-    }
+    *ticks = (plot_ticks){0};
+    while ((double)ticks->n < count)
+        add_tick(axis, (first + (double)ticks->n) * step, step, ticks);
     return true;
+}
+
+static const double multiples[] = {1, 2, 5};
+
+/* At 1, 2 and 5 in each decade. False if they have no room. */
+static bool divide_decades(const plot_axis *axis, double length, double gap, double letter,
+                           plot_ticks *ticks)
+{
+    double span = axis->high - axis->low;
+    if (!(3 * (span + 2) < PLOT_MAX_TICKS))
+        return false;
+    *ticks = (plot_ticks){0};
+    for (int decade = (int)floor(axis->low); decade <= axis->high; decade++)
+        for (int i = 0; i < 3; i++)
+            if (plot_is_within(axis, decade + log10(multiples[i])))
+                add_tick(axis, decade + log10(multiples[i]), 1, ticks);
+    return length * log10(2) / span - letter * (double)ticks->widest >= gap / 2;
 }
 
 plot_ticks plot_choose_ticks(const plot_axis *axis, double length, double gap, double letter)
 {
-    static const double multiples[] = {1, 2, 5};
     double span = axis->high - axis->low;
     double decade = axis->is_log ? 1 : pow(10, floor(log10(span / PLOT_MAX_TICKS)));
     plot_ticks chosen = {0}, ticks;
+    if (axis->is_log && divide_decades(axis, length, gap, letter, &ticks))
+        return ticks;
     for (int i = 0; !axis->rows && i < 9; i++) {
         double step = multiples[i % 3] * decade * (i < 3 ? 1 : i < 6 ? 10 : 100);
         if (!lay_ticks(axis, step, &ticks))

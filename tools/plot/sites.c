@@ -88,6 +88,16 @@ spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, 
     return job->figure.pool.failed ? spat_no_memory(&c->err) : SPAT_OK;
 }
 
+const char *plot_group_before_sites(const plot_job *job, plot_sites *sites)
+{
+    const char *first = spat_table_name(job->table, 0);
+    bool is_coordinate = !*first || plot_maps_polygons(job);
+    for (int d = 0; d < sites->dim; d++)
+        is_coordinate |= strcmp(first, sites->names[d]) == 0;
+    plot_group_by(&sites->columns, is_coordinate ? SPAT_NO_COLUMN : 0);
+    return is_coordinate ? NULL : first;
+}
+
 static spat_points as_points(const plot_sites *sites)
 {
     return (spat_points){.n = sites->columns.n,

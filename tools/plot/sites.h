@@ -34,6 +34,8 @@ static inline const plot_shape *plot_shape_of(const plot_sites *sites, size_t ro
  * then read. */
 spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, size_t *value,
                             plot_sites *sites);
+/* If the first column is none of the coordinates, groups the rows by it and returns its name. */
+const char *plot_group_before_sites(const plot_job *job, plot_sites *sites);
 /* Reads the window too. */
 spat_status plot_read_sites(plot_job *job, plot_sites *sites);
 
