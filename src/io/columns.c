@@ -63,6 +63,14 @@ static bool has_value_as_axis(const spat_roles *roles)
     return false;
 }
 
+static bool is_group(const spat_roles *roles, size_t column)
+{
+    for (size_t i = 0; i < roles->ngroups; i++)
+        if (column == roles->groups[i])
+            return true;
+    return false;
+}
+
 static bool has_role(const spat_roles *roles, size_t column)
 {
     bool used = column == roles->error || column == roles->weight || column == roles->type ||
@@ -71,9 +79,7 @@ static bool has_role(const spat_roles *roles, size_t column)
         used |= column == roles->values[i];
     for (size_t i = 0; i < roles->ncovariates; i++)
         used |= column == roles->covariates[i];
-    for (size_t i = 0; i < roles->ngroups; i++)
-        used |= column == roles->groups[i];
-    return used;
+    return used || is_group(roles, column);
 }
 
 /* R and pandas write row labels in a first column without a name. */
@@ -259,6 +265,16 @@ static spat_status add_time(const spat_table *table, const spat_column_opts *opt
     return SPAT_OK;
 }
 
+/* Measurements may be grouped by a coordinate, as by the rows of a grid. A pattern is not. */
+static size_t first_unlabelled(const spat_table *table, const spat_column_opts *opts,
+                               const spat_roles *roles)
+{
+    size_t column = first_named(table);
+    while (opts->no_value && (column == roles->type || is_group(roles, column)))
+        column++;
+    return column;
+}
+
 spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *opts,
                               const spat_context *ctx, spat_roles *roles, spat_error *err)
 {
@@ -289,7 +305,7 @@ spat_status spat_roles_choose(const spat_table *table, const spat_column_opts *o
     roles->dim = dim ? (int)dim : 2;
     int named = dim ? 1 : find_named_coords(table, opts->sphere_radius > 0, roles);
     if (!named) {
-        roles->coords[0] = first_named(table);
+        roles->coords[0] = first_unlabelled(table, opts, roles);
         roles->coords[1] = roles->coords[0] + 1;
     }
     if (named < 0 ||

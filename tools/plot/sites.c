@@ -61,6 +61,7 @@ spat_status plot_find_sites(plot_job *job, const char *coords, size_t nleading, 
                                       : job->column ? job->column
                                                     : c->columns.value,
                              .sphere_radius = c->columns.sphere_radius,
+                             .groups = plot_column(job, "sim") == 0 && !value ? "sim" : NULL,
                              .planar = true,
                              .no_value = !value};
     if (!opts.coords && nleading == 1)
