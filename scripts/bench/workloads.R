@@ -57,7 +57,9 @@ cokriging_job <- function(size) {
 }
 
 idw_job <- function(clustered, size) {
-  peer <- function(data, nodes, nmax) idw(z ~ 1, data, nodes, nmax = nmax, debug.level = 0)@data[1]
+  peer <- function(data, nodes, nmax) {
+    gstat::idw(z ~ 1, data, nodes, nmax = nmax, debug.level = 0)@data[1]
+  }
   nearest_job("spinterp", make_sites(100000 * size, clustered), size, peer, columns = "pred")
 }
 
