@@ -90,7 +90,9 @@ report("Fest", empty, Fest(p, r = near, correction = "rs", eps = 0.2)$rs[-1], 2e
 square <- c("--window", "0:100,0:100")
 mapped <- function(...) ours("ppdens", square, "--at-data", "-c", "x,y", ...)$intensity
 report("density", mapped("--bandwidth", 8), c(density(p, 8, at = "points")), 1e-6)
-report("quadrat.test", ours("ppquad", square, "--quadrats", "4,3")$p[1], quadrat.test(p, 4, 3)$p.value)
+report(
+  "quadrat.test", ours("ppquad", square, "--quadrats", "4,3")$p[1], quadrat.test(p, 4, 3)$p.value
+)
 report("nndist", ours("ppnn", "--distances")$dist, nndist(p))
 ratio <- function(...) ours("ppnn", square, "--tests", "clark-evans", ...)$statistic
 report("clarkevans", c(ratio(), ratio("--correction", "donnelly")), clarkevans(p)[1:2])
