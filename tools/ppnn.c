@@ -91,6 +91,7 @@ static spat_status check_options(cli *c, const arguments *a)
         {a->ratios, LAWS SAMPLING "tests", "does not go with --ratios"},
         {a->time, LAWS SAMPLING "correction guard", "does not go with --time"},
         {a->scan.n, LAWS SAMPLING "tests correction guard", "does not go with --scan"},
+        {!a->is_sheet && !a->survey.sampling, "level holgate-r", "needs a sample or a sheet"},
         {!a->distances && !a->ratios, "nearest", "needs --distances or --ratios"},
         {!a->intensity, "cluster-size", "needs --intensity"},
         {!a->time, "close", "needs --time"},

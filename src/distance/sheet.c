@@ -5,6 +5,8 @@
 #include "core/memory.h"
 #include "core/report.h"
 
+#define LEEWAY 1.1 /* for the errors of measurement in the field */
+
 const char *spat_nn_measure_name(spat_nn_measure measure)
 {
     static const char *const names[] = {"x1", "x2", "x3", "y1", "y2",   "y3",
@@ -28,6 +30,11 @@ size_t spat_sheet_line(const spat_sheet *sheet, size_t row)
     return sheet->line ? sheet->line[row] : row + 1;
 }
 
+static double measured(const spat_sheet *s, spat_nn_measure m, size_t row)
+{
+    return s->measured[m] ? s->measured[m][row] : NAN;
+}
+
 static spat_status check_row(const spat_sheet *s, size_t row, spat_error *err)
 {
     static const spat_nn_measure rising[][2] = {{SPAT_NN_X1, SPAT_NN_X2}, {SPAT_NN_X2, SPAT_NN_X3},
@@ -36,7 +43,7 @@ static spat_status check_row(const spat_sheet *s, size_t row, spat_error *err)
                                                 {SPAT_NN_Z1, SPAT_NN_Z2}, {SPAT_NN_Z2, SPAT_NN_Z3},
                                                 {SPAT_NN_Z1, SPAT_NN_Z3}, {SPAT_NN_W, SPAT_NN_Z1}};
     for (spat_nn_measure m = 0; m < SPAT_NN_MEASURES; m++) {
-        double value = s->measured[m] ? s->measured[m][row] : NAN;
+        double value = measured(s, m, row);
         if (value < 0 || value > (m == SPAT_NN_ANGLE ? 180 : SPAT_MAX_MAGNITUDE))
             return spat_fail(err, SPAT_EINVAL,
                              "%s is %g, which is not %s; --na marks a missing value",
@@ -55,6 +62,38 @@ static spat_status check_row(const spat_sheet *s, size_t row, spat_error *err)
     return SPAT_OK;
 }
 
+/* The measure that is too long for the triangle of P, Q1 and another plant, or SPAT_NN_MEASURES.
+ * Every comparison with a missing value is false. */
+static spat_nn_measure too_long(const spat_sheet *s, size_t row)
+{
+    double x1 = measured(s, SPAT_NN_X1, row), x2 = measured(s, SPAT_NN_X2, row);
+    double x3 = measured(s, SPAT_NN_X3, row), w = measured(s, SPAT_NN_W, row);
+    double angle = measured(s, SPAT_NN_ANGLE, row) * M_PI / 180;
+    double between = hypot(x2 * cos(angle) - x1, x2 * sin(angle));
+    if (x2 > LEEWAY * (x1 + fmin(w, measured(s, SPAT_NN_Z1, row))))
+        return SPAT_NN_X2;
+    if (x3 > LEEWAY * (x1 + measured(s, SPAT_NN_Z2, row)))
+        return SPAT_NN_X3;
+    return w > fmin(x1 + fmin(x2, x3), between) + (LEEWAY - 1) * (x1 + fmin(x2, x3))
+               ? SPAT_NN_W
+               : SPAT_NN_MEASURES;
+}
+
+/* Coarse rounding can break a triangle too, so this is no error. */
+static void warn_of_triangles(const spat_sheet *s, const spat_context *ctx)
+{
+    size_t count = 0, first = 0;
+    for (size_t row = 0; row < s->n; row++)
+        if (too_long(s, row) != SPAT_NN_MEASURES && !count++)
+            first = row;
+    if (count)
+        spat_note(ctx, SPAT_WARNING,
+                  "%s:%zu: %s is longer than the row's other measurements allow (%zu such row%s); "
+                  "check for a slip",
+                  spat_sheet_source(s), spat_sheet_line(s, first),
+                  spat_nn_measure_name(too_long(s, first)), count, spat_plural(count));
+}
+
 spat_status spat_sheet_check(const spat_sheet *s, const spat_context *ctx, spat_error *err)
 {
     const double *angle = s->measured[SPAT_NN_ANGLE];
@@ -70,6 +109,7 @@ spat_status spat_sheet_check(const spat_sheet *s, const spat_context *ctx, spat_
     if (s->n > 3 && widest > 0 && widest < 3.15)
         spat_note(ctx, SPAT_WARNING, "%s: no angle is above pi; they must be in degrees",
                   spat_sheet_source(s));
+    warn_of_triangles(s, ctx);
     return SPAT_OK;
 }
 

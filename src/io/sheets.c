@@ -162,6 +162,28 @@ static void warn_of_codes(const reader *r, const spat_context *ctx)
                                spat_table_name(r->table, r->columns[m]), ctx);
 }
 
+static const char *heading_of(const reader *r, spat_nn_measure m)
+{
+    return r->columns[m] == SPAT_NO_COLUMN ? "" : spat_table_name(r->table, r->columns[m]);
+}
+
+/* A map's coordinates, and Cressie's W and Y, which are our y1 and w. */
+static void warn_of_headings(const reader *r, const spat_context *ctx)
+{
+    const char *x = heading_of(r, SPAT_NN_X1), *y = heading_of(r, SPAT_NN_Y1);
+    const char *source = spat_table_source(r->table);
+    if (strlen(x) == 1 && strlen(y) == 1)
+        spat_note(ctx, SPAT_WARNING,
+                  "%s: %s and %s are taken as the distances x1 and y1, and not as coordinates; "
+                  "--columns settles that",
+                  source, x, y);
+    if (strcmp(y, "Y") == 0 || strcmp(heading_of(r, SPAT_NN_W), "W") == 0)
+        spat_note(ctx, SPAT_WARNING,
+                  "%s: Y is taken as y1 and W as w, where Cressie has them the other way round; "
+                  "--columns settles that",
+                  source);
+}
+
 spat_status spat_sheets_read(spat_table *table, const char *columns, const char *by,
                              const spat_context *ctx, spat_sheets *out, spat_error *err)
 {
@@ -178,6 +200,8 @@ spat_status spat_sheets_read(spat_table *table, const char *columns, const char 
         st = spat_fail(err, SPAT_EINVAL, "%s: the sheet has no rows", spat_table_source(table));
     if (st == SPAT_OK && !split(&r, out->storage, out))
         st = spat_no_memory(err);
+    if (st == SPAT_OK && !columns)
+        warn_of_headings(&r, ctx);
     if (st == SPAT_OK)
         warn_of_codes(&r, ctx);
     else

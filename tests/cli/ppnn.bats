@@ -10,7 +10,7 @@ rows() { printf '%s\n' "$@"; }
 # only NAMES: the header, and the rows of these tests or terms, which have | between.
 only() { grep -E "^(test|term|$1),"; }
 
-sheet() { rows plot,x1,x2,y1,z1,w,angle a,1,2,2,2,1,90 a,2,4,2,4,4,10 a,3,5,1,2,2,180 a,1,2,3,2,1,30 a,2,3,1,2,2,60; }
+sheet() { rows plot,x1,x2,y1,z1,w,angle a,1,2,2,2,1,10 a,2,4,2,4,4,90 a,3,5,1,2,2,180 a,1,2,3,2,1,30 a,2,3,1,2,2,60; }
 
 @test "the default needs no seed, is quiet, and repeats" {
     silent pines >first.csv
@@ -111,6 +111,19 @@ END
     rows y1 1 2 | fails 1 'needs the column x1, or y1 and --lambda' ppnn --sheet
     rows x1,z1 1,2 2,3 3,1 | fails 2 'looks like a field sheet' ppnn
     sheet | fails 2 'clark-evans needs --lambda' ppnn --sheet --tests clark-evans
+}
+
+@test "broken triangles and doubtful headings draw a warning" {
+    rows x1,x2,w 2,3,2 1,1.5,30 | warns 'stdin:3: w is longer' ppnn --sheet >out.csv
+    rows x1,x2,w 1,30,1 2,3,2 | warns 'stdin:2: x2 is longer' ppnn --sheet >out.csv
+    rows x1,x2,z1 1,30,1 2,3,2 | warns 'stdin:2: x2 is longer' ppnn --sheet >out.csv
+    rows x1,x3,z1,z2 1,30,1,2 2,3,2,3 | warns 'stdin:2: x3 is longer' ppnn --sheet >out.csv
+    rows x1,x2,angle,w 1,2,10,2.9 2,3,90,2 | warns 'stdin:2: w is longer' ppnn --sheet >out.csv
+    rows x1,x2,angle,w 1,2,180,3 3,4,90,5 | silent ppnn --sheet --tests holgate-f >out.csv
+    rows x,y 1,3 2,1 | warns 'not as coordinates' ppnn --sheet >out.csv
+    rows X,W 1,3 2,1 | warns 'the other way round' ppnn --sheet >out.csv
+    rows x,y 1,3 2,1 | silent ppnn --columns x1=x,y1=y --tests hopkins-f | pick statistic | is 0.5
+    fails 2 'needs a sample or a sheet' pines --level 0.1
 }
 
 @test "the sheet of a sample gives the sample's tests and estimates" {
@@ -214,10 +227,10 @@ END
 }
 
 @test "groups are taken in turn, and a warning that repeats is counted" {
-    simpp --window 0:10,0:10 -n 60 --nsim 4 --seed 1 >maps.csv
+    simpp --window 0:10,0:10 -n 60 --nsim 11 --seed 1 >maps.csv
     square maps.csv | grep '^3,' | cmp - <(grep -E '^(sim|3),' maps.csv | square | sed 1d)
-    warns '3 more groups had a warning like' square --sample 12 --tests tsquare-f --seed 1 maps.csv |
-        pick sim | is 1 2 3 4
+    warns '10 more groups had a warning like' square --sample 12 --tests tsquare-f --seed 1 maps.csv |
+        pick sim | is {1..11}
     grep -c 'sampling intensity' stderr | is 1
     rows plot,x1,z1 '"b,1",1,2' a,3,2 '"b,1",1,2' a,3,2 | ppnn --sheet --by plot --tests tsquare-f |
         sed 1d | cut -c1-19 | is '"b,1",tsquare-f,0.5' 'a,tsquare-f,4.5,0.1'
