@@ -114,11 +114,11 @@ static bool pairs_are_few(const spat_moments *m)
     return m->mean < ENOUGH_EXPECTED && m->total * m->mean / 2 < ENOUGH_PAIRS;
 }
 
-/* In few quadrats the evenest counts have a fair chance, which chi-square makes nearly 0. */
+/* No true p is below the chance of the evenest counts, which chi-square makes nearly 0. */
 static bool lower_tail_is_coarse(spat_side side, double statistic, double n, double mean)
 {
     double evenest = sqrt(n) * pow(2 * M_PI * mean, (1 - n) / 2);
-    return side != SPAT_SIDE_ABOVE && mean >= 1 && evenest > 0.01 &&
+    return side != SPAT_SIDE_ABOVE && mean >= 1 &&
            spat_chisq_p(SPAT_SIDE_BELOW, statistic, n - 1) < fmin(evenest, 0.1);
 }
 
@@ -136,7 +136,7 @@ static void warn_of_chisq(const study *s, const spat_moments *m)
     else if ((differ && lower_tail_is_coarse(a->opts.side, s->observed[PEARSON], n, total / n)) ||
              (has_indices && lower_tail_is_coarse(a->opts.side, s->observed[INDEX], m->n, m->mean)))
         spat_note(a->ctx, SPAT_WARNING,
-                  "in so few quadrats, even counts are likelier than chi-square says; give --nsim");
+                  "such even counts are likelier than chi-square says; give --nsim");
 }
 
 static void warn_of_sizes(const study *s)

@@ -180,6 +180,8 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
 @test "simulation gives the exact chance where chi-square does not" {
     # Of the 1024 ways to put 10 points in two quadrats, 252 are even, and 112 as uneven as 8 to 2.
     rows n 5 5 | warns 'even counts are likelier' ppquad -z n >out.csv
+    rows n 5 5 5 5 5 | warns 'even counts are likelier' ppquad -z n >out.csv
+    rows count,f,area 0,30,1 1,30,2 | warns 'area is not used' ppquad --frequencies f >out.csv
     rows n 5 5 | silent ppquad -z n --tail lower --nsim 19999 --seed 1 | pick p | line 1 | near 0.01 0.2461
     rows n 8 2 | ppquad -z n --tail upper --nsim 19999 --seed 1 | pick p | line '1p;3,8' | uniq | near 0.01 0.1094
     # 3 points all in the smaller of areas 1 and 2.
@@ -188,10 +190,10 @@ sized() { awk -F, 'NR == 1 { print "x,y,size"; next } { print $1 "," $2 "," ($3 
     rows k,f 0,30 1,3 | warns 'too few classes' ppquad --frequencies f | pick p | line 1 | is NA
 }
 
-@test "groups are apart, and warn once" {
+@test "groups are apart, and each names its warning" {
     simpp -n 20 --window 0:1,0:1 --nsim 3 --seed 1 >sims.csv
     warns 'too small' ppquad --window 0:1,0:1 sims.csv >all.csv
-    wc -l <stderr | is 1
+    cut -d: -f2 stderr | is ' sim 1' ' sim 2' ' sim 3'
     grep -E '^(sim|2),' sims.csv | ppquad -q --window 0:1,0:1 | is "$(grep -E '^(sim|2),' all.csv)"
 }
 

@@ -58,6 +58,10 @@ static spat_status choose_columns(cli *c, const cli_counts *counts, cli_patterns
         st = name_column(c, table, counts->frequencies, NULL, &frequencies);
     else if (st == SPAT_OK)
         st = name_column(c, table, counts->areas, "area", &use->weights);
+    if (frequencies && spat_table_lookup(table, "area") != SPAT_NO_COLUMN)
+        spat_note(&c->ctx, SPAT_WARNING,
+                  "%s: area is not used, as --frequencies takes the quadrats to be of one size",
+                  spat_table_source(table));
     if (st != SPAT_OK || counts->are_placed)
         return st;
     use->coords = use->value;
