@@ -27,6 +27,28 @@ double spat_pattern_default_rmax(const spat_window *window, spat_statistic stati
     return fmin(quarter, spat_ball_radius(&flat, log(1e5) * window->measure / n));
 }
 
+/* From here on, some circle about a point of the window misses it. */
+static double enclosing_radius(const spat_window *w)
+{
+    double squares = 0;
+    for (int d = 0; d < w->dim; d++)
+        squares += pow(w->bounds.high[d] - w->bounds.low[d], 2);
+    return w->kind == SPAT_WINDOW_DISC ? w->radius : sqrt(squares) / 2;
+}
+
+void spat_warn_of_long_reach(const spat_window *window, spat_correction correction, double r,
+                             const spat_context *ctx)
+{
+    double limit = correction == SPAT_CORRECTION_ISOTROPIC   ? enclosing_radius(window)
+                   : correction == SPAT_CORRECTION_TRANSLATE ? spat_window_shortest_side(window)
+                                                             : INFINITY;
+    if (window->kind != SPAT_WINDOW_SPHERE && r > limit + window->slack)
+        spat_note(ctx, SPAT_WARNING,
+                  "beyond r = %.4g no edge correction makes up for the pairs that this window "
+                  "hides, so the estimate is too low there; lower --rmax",
+                  limit);
+}
+
 double spat_ball(const spat_plan *plan, double r)
 {
     if (plan->sphere_radius > 0)

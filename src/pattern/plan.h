@@ -28,6 +28,10 @@ spat_status spat_plan_check(const spat_plan *plan, const spat_pattern *pattern, 
 bool spat_plan_has_enough(const spat_plan *plan, const spat_pattern *pattern);
 spat_status spat_too_few_points(const spat_pattern *pattern, spat_error *err);
 
+/* Warns if the correction cannot make up for the pairs that the window hides at this distance. */
+void spat_warn_of_long_reach(const spat_window *window, spat_correction correction, double r,
+                             const spat_context *ctx);
+
 /* A curve with its r and theo filled in. */
 spat_status spat_plan_curve(const spat_plan *plan, const spat_pattern *pattern, bool envelope,
                             spat_curve *out, spat_error *err);

@@ -115,6 +115,9 @@ static spat_status summarise_data(const simulation_job *job, spat_curve *out, sp
     else
         spat_note(ctx, SPAT_WARNING, "%s: a pattern has too few points, so its curve is NA",
                   spat_points_source(&job->data->pts));
+    const spat_plan *plan = job->plan;
+    if (!spat_is_nearest(plan->opts.statistic) && !spat_is_of_marks(plan->opts.statistic))
+        spat_warn_of_long_reach(plan->window, plan->opts.correction, out->r[out->n - 1], ctx);
     if (job->null->global && !job->null->nsim)
         approximate_band(job->plan, job->data, ctx, out);
     return job->portion ? spat_send_curve(job->portion, job->null, out, err) : SPAT_OK;

@@ -84,8 +84,8 @@ spat_status spat_hearing_end(const spat_hearing *h, const spat_context *ctx, spa
     }
     if (fewest < h->seen)
         spat_note(ctx, SPAT_WARNING,
-                  "a statistic is defined in only %zu of the %zu simulations, and is judged among "
-                  "those",
+                  "only %zu of the %zu simulations give a statistic, or a fit within its bounds; "
+                  "the others are left out",
                   fewest, h->seen);
     const spat_ensemble all = {.n = n, .ncurves = h->seen + 1, .values = h->values};
     spat_status st =

@@ -61,6 +61,14 @@ nulls() { printf '%s\n' sim,x,y 1,1,1 1,5,5 1,9,9 2,4,4 2,5.5,4 2,9,9 3,4,4 3,6.
     printf 'x,y\n5,5\n0,0\n' | warns 'weight is infinite' square --r 7,7.1,8 | pick K | is 0 NA NA
 }
 
+@test "distances too long for the edge correction draw a warning" {
+    silent pines --r 141 >k.csv
+    warns 'beyond r = 141.4' pines --r 142 >k.csv
+    silent pines --r 199 --correction translate >k.csv
+    warns 'beyond r = 200' pines --r 201 --correction translate >k.csv
+    trio | warns 'beyond r = 4 ' ppk --window disc:5,5,4 --r 4.5 >k.csv
+}
+
 @test "--local, whose mean is K" {
     trio | square --local --r 2 | pick line,x,y,K | near 1e-7 2 4 4 100 3 5 4 50 4 4 6 50
     pines --local --r 20 | pick K | awk '{ s += $1 } END { printf "%.4f\n", s / NR * 583 / 584 }' | near 2e-4 1592.6466
