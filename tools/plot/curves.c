@@ -49,7 +49,8 @@ spat_status plot_curves(plot_job *job)
     if (st != SPAT_OK)
         return st;
     bool is_l = strcmp(statistic, "L") == 0, is_steep = is_l || strcmp(statistic, "K") == 0;
-    const plot_family less = is_steep ? departures(job, &k, is_l ? "r" : "theoretical") : k;
+    const plot_family less =
+        is_steep && k.theo ? departures(job, &k, is_l ? "r" : "theoretical") : k;
     if (plot_needs_multiples(&k)) {
         plot_add_family_multiples(job, &less);
         return SPAT_OK;
