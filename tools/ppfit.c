@@ -198,6 +198,8 @@ static spat_status settle_options(cli *c, arguments *a)
         return cli_usage_error(c, "--grid has no shards");
     if (a->order && !tests_core(a))
         return cli_usage_error(c, "--order is for -m hardcore --test");
+    if (tests_core(a) && a->opts.method)
+        return cli_usage_error(c, "the test of a hard core fits nothing, so leave out --method");
     if (a->test && !a->nsim && !tests_core(a))
         return cli_usage_error(
             c, "--test is for a bare -m hardcore, or with --nsim for a Poisson fit");

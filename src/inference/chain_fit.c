@@ -1,6 +1,7 @@
 /* Monte Carlo likelihood: Cressie (1993), section 8.5.5. Chains at the present estimate sample the
  * count and the pairs in each ring. Reweighted, those give the likelihood nearby, and its maximum
  * is the next estimate. */
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,10 +16,13 @@ enum { CHAINS = 4, SAMPLES = 2000, ROUGH_SAMPLES = 200, BURN_IN = 20, ROUNDS = 6
 #define ARRIVED 0.7
 #define MOST_STEPS 1e11
 
+/* Points that attract can gather in knots that grow almost without end, and ever more slowly. */
+enum { MOST_GROWTH = 3, SPARE_POINTS = 50 };
+
 typedef struct {
     spat_random random;
     spat_sites sites;
-    bool failed;
+    bool failed, has_run_away;
 } chain;
 
 typedef struct {
@@ -26,6 +30,7 @@ typedef struct {
     spat_rings *rings;
     spat_part part;
     size_t gap, each; /* samples of a chain */
+    size_t most_points;
     chain chains[CHAINS];
     double observed[SPAT_RING_TERMS];
     double *nodes; /* a weight, 1, and each statistic less the data's */
@@ -53,20 +58,47 @@ static bool count_pairs(const sampling *s, const spat_sites *sites, double *coun
     return ok;
 }
 
+static bool advance(const sampling *s, chain *c)
+{
+    c->failed = !spat_chain_run(&s->part, s->gap, &c->random, &c->sites);
+    c->has_run_away = c->sites.n > s->most_points;
+    return !c->failed && !c->has_run_away;
+}
+
 static void run_chain(void *job, size_t task, size_t worker)
 {
     (void)worker;
     sampling *s = job;
     chain *c = &s->chains[task];
-    c->failed = !spat_chain_run(&s->part, BURN_IN * s->gap, &c->random, &c->sites);
-    for (size_t i = 0; !c->failed && i < s->each; i++) {
+    for (size_t i = 0; i < BURN_IN; i++)
+        if (!advance(s, c))
+            return;
+    for (size_t i = 0; !c->failed && i < s->each && advance(s, c); i++) {
         double *node = s->nodes + (task * s->each + i) * width_of(s);
-        c->failed = !spat_chain_run(&s->part, s->gap, &c->random, &c->sites) ||
-                    !count_pairs(s, &c->sites, node + 2);
+        c->failed = !count_pairs(s, &c->sites, node + 2);
         node[0] = node[1] = 1;
         for (size_t j = 0; j <= s->rings->n; j++)
             node[2 + j] -= s->observed[j];
     }
+}
+
+static size_t most_points(const sampling *s)
+{
+    for (size_t j = 1; j <= s->rings->n; j++)
+        if (s->rings->factor[j] > 1)
+            return MOST_GROWTH * s->domain->n + SPARE_POINTS;
+    return SIZE_MAX;
+}
+
+static spat_status check_chain(const sampling *s, const chain *c, spat_error *err)
+{
+    if (c->has_run_away)
+        return spat_fail(err, SPAT_EINVAL,
+                         "the points attract so strongly that the chains grow from %zu to over %zu "
+                         "points, so the Monte Carlo likelihood does not converge; thomas may suit "
+                         "better",
+                         s->domain->n, s->most_points);
+    return c->failed ? spat_no_memory(err) : SPAT_OK;
 }
 
 static spat_status draw_samples(sampling *s, size_t samples, const spat_context *ctx,
@@ -88,13 +120,14 @@ static spat_status draw_samples(sampling *s, size_t samples, const spat_context 
                          "at beta = %g the chains would need %.2g steps; use --method pl",
                          s->rings->factor[0], gap * (double)samples);
     s->gap = (size_t)gap;
+    s->most_points = most_points(s);
     s->each = spat_ceil_div(samples, CHAINS);
     spat_pool pool = {0};
     spat_status st = spat_gibbs_sampler.prepare(&s->part, NULL, &pool, err);
     if (st == SPAT_OK)
         spat_parallel(ctx, CHAINS, run_chain, s);
     for (size_t c = 0; st == SPAT_OK && c < CHAINS; c++)
-        st = s->chains[c].failed ? spat_no_memory(err) : SPAT_OK;
+        st = check_chain(s, &s->chains[c], err);
     spat_pool_release(&pool);
     s->part = (spat_part){0};
     return st;

@@ -9,6 +9,7 @@
 #include "geom/points.h"
 #include "inference/closest.h"
 #include "inference/theory.h"
+#include "pattern/plan.h"
 
 enum { MOST_UNKNOWNS = 3, MOST_STARTS = 216, DESCENTS = 3, ROUNDS = 8 };
 #define MOST_CROWDING 10.0 /* primaries within r of a point, in Matérn's second model */
@@ -146,7 +147,8 @@ static spat_status estimate_k(contrast *c, spat_error *err)
     const spat_pattern sites = {
         .pts = {
             pts->n, 2, {pts->coord[0], pts->coord[1]}, .line = pts->line, .source = pts->source}};
-    const spat_pattern_opts opts = {.correction = f->opts.correction,
+    const spat_pattern_opts opts = {.correction = f->opts.correction ? f->opts.correction
+                                                                     : SPAT_CORRECTION_ISOTROPIC,
                                     .divisor = f->opts.divisor,
                                     .rmax = f->opts.rmax > 0 ? f->opts.rmax : default_rmax(f),
                                     .steps = f->opts.steps};
@@ -165,10 +167,15 @@ static spat_status estimate_k(contrast *c, spat_error *err)
         if (isnan(c->k.value[i]))
             return spat_fail(err, SPAT_EINVAL, "K is not defined at r = %g; lower --rmax",
                              c->k.r[i]);
+    const spat_box extent = spat_points_bounds(pts);
+    if (extent.low[0] == extent.high[0] && extent.low[1] == extent.high[1])
+        return spat_fail(err, SPAT_EINVAL, "%s: all the points coincide, so K has no shape to fit",
+                         spat_points_source(pts));
     if (!(c->k.value[c->k.n - 1] > c->k.value[0]))
         return spat_fail(err, SPAT_EINVAL,
                          "%s: no two sites are within %g, so K has no shape to fit; raise --rmax",
                          spat_points_source(pts), opts.rmax);
+    spat_warn_of_long_reach(f->window, opts.correction, opts.rmax, f->ctx);
     spat_note(f->ctx, SPAT_DETAIL, "contrasting K^%g at %zu distances from %g to %g", c->power,
               c->k.n - c->first, c->k.r[c->first], opts.rmax);
     return SPAT_OK;
@@ -233,6 +240,8 @@ static void warn_of_bounds(const contrast *c, const minimum *best)
         if (!is_low && best->x[j] <= c->upper[j] - 0.01)
             continue;
         f->errors[c->unknowns[j]].source = SPAT_SE_BOUND;
+        if (c->unknowns[j] == SPAT_PP_KAPPA && c->tied == SPAT_PP_MU)
+            f->errors[c->tied].source = SPAT_SE_BOUND;
         f->is_degenerate = true;
         spat_note(f->ctx, SPAT_WARNING,
                   "%s ended on the %s bound of its search, %.4g, so the data do not determine it; "

@@ -37,7 +37,8 @@ void spat_fitting_set_error(spat_fitting *f, spat_pp_param param, double varianc
     double hi = of_logarithm ? estimate * exp(reach) : estimate + reach;
     if (!(variance > 0 && isfinite(hi))) {
         spat_note(f->ctx, SPAT_WARNING,
-                  "the data are too few for the standard error of %s; try --nsim",
+                  "%s has no standard error, as the points are too few or attract too strongly; "
+                  "try --nsim",
                   spat_pp_term_name(&f->term, param));
         return;
     }

@@ -97,13 +97,18 @@ bool spat_sandwich(const spat_domain *d, const spat_rings *rings, const spat_sco
     survey s;
     matrix dependence = {{0}};
     bool ok = survey_init(&s, d, rings) && sum_dependence(&s, dependence);
+    bool is_negative = false;
     for (size_t j = 0; j <= rings->n; j++) {
         const double *bread = scoring->inverse[j];
         variance[j] = bread[j];
         for (size_t a = 0; a <= rings->n; a++)
             for (size_t b = 0; b <= rings->n; b++)
                 variance[j] += bread[a] * dependence[a][b] * bread[b];
+        is_negative |= variance[j] < 0;
     }
+    /* One negative variance shows that the others are not to be trusted. */
+    for (size_t j = 0; is_negative && j <= rings->n; j++)
+        variance[j] = NAN;
     spat_census_release(&s.all);
     return ok;
 }

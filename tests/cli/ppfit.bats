@@ -161,6 +161,7 @@ END
     fails 2 'check thomas with ppk' pines -m thomas --residuals
     fails 2 --test pines --test
     fails 2 --order pines --order 2
+    fails 2 --method pines -m hardcore --test --method ml
     fails 2 'at least 2' pines --nsim 1 --seed 1
 }
 
@@ -220,6 +221,7 @@ END
     fails 1 'too few points: 5, where at least 6' fit -m thomas points.csv
     fails 1 'give --correction none' fit -m 'strauss(r=0.4)' points.csv
     fails 1 'no two sites are within' fit -m matern2 --rmax 0.01 points.csv
+    printf '0.5,0.5\n%.0s' {1..12} | fails 1 'all the points coincide' fit -m thomas
     pattern 'strauss(100,0.3,0.05)'
     sed 2p points.csv >twice.csv
     for model in hardcore matern1 'strauss(hc=?)'; do
@@ -236,6 +238,10 @@ END
     warns 'raise --rmax' fit -m strauss --rmax 0.03 --steps 4 points.csv | of r estimate | is 0.03
     fails 1 'no room for another point' fit -m hardcore points.csv
     warns 'bound of 1' pines -m 'strauss(r=5)' | of gamma estimate,se_from | is '1 bound'
+    fit -q -m thomas points.csv | of mu se_from | is bound
+    warns 'beyond r = 141.4' pines -m thomas --rmax 250 >fit.csv
+    fails 1 'the chains grow from 584' pines -m 'strauss(r=5,hc=?)' --method ml --seed 1
+    warns 'attract too strongly' pines -m 'strauss(r=5,hc=?)' | of beta se | is NA
     warns 'much closer than r' pines -m 'matern2(r=3)' >fit.csv
 }
 
