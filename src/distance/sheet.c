@@ -83,15 +83,19 @@ static spat_nn_measure too_long(const spat_sheet *s, size_t row)
 static void warn_of_triangles(const spat_sheet *s, const spat_context *ctx)
 {
     size_t count = 0, first = 0;
-    for (size_t row = 0; row < s->n; row++)
-        if (too_long(s, row) != SPAT_NN_MEASURES && !count++)
+    const char *name = "";
+    for (size_t row = 0; row < s->n; row++) {
+        spat_nn_measure m = too_long(s, row);
+        if (m != SPAT_NN_MEASURES && !count++) {
             first = row;
+            name = spat_nn_measure_name(m);
+        }
+    }
     if (count)
         spat_note(ctx, SPAT_WARNING,
                   "%s:%zu: %s is longer than the row's other measurements allow (%zu such row%s); "
                   "check for a slip",
-                  spat_sheet_source(s), spat_sheet_line(s, first),
-                  spat_nn_measure_name(too_long(s, first)), count, spat_plural(count));
+                  spat_sheet_source(s), spat_sheet_line(s, first), name, count, spat_plural(count));
 }
 
 spat_status spat_sheet_check(const spat_sheet *s, const spat_context *ctx, spat_error *err)
