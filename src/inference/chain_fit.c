@@ -1,7 +1,6 @@
 /* Monte Carlo likelihood: Cressie (1993), section 8.5.5. Chains at the present estimate sample the
  * count and the pairs in each ring. Reweighted, those give the likelihood nearby, and its maximum
  * is the next estimate. */
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,7 +29,6 @@ typedef struct {
     spat_rings *rings;
     spat_part part;
     size_t gap, each; /* samples of a chain */
-    size_t most_points;
     chain chains[CHAINS];
     double observed[SPAT_RING_TERMS];
     double *nodes; /* a weight, 1, and each statistic less the data's */
@@ -60,8 +58,9 @@ static bool count_pairs(const sampling *s, const spat_sites *sites, double *coun
 
 static bool advance(const sampling *s, chain *c)
 {
+    const spat_gibbs *model = s->part.plan;
     c->failed = !spat_chain_run(&s->part, s->gap, &c->random, &c->sites);
-    c->has_run_away = c->sites.n > s->most_points;
+    c->has_run_away = model->attracts && c->sites.n > MOST_GROWTH * s->domain->n + SPARE_POINTS;
     return !c->failed && !c->has_run_away;
 }
 
@@ -82,22 +81,14 @@ static void run_chain(void *job, size_t task, size_t worker)
     }
 }
 
-static size_t most_points(const sampling *s)
-{
-    for (size_t j = 1; j <= s->rings->n; j++)
-        if (s->rings->factor[j] > 1)
-            return MOST_GROWTH * s->domain->n + SPARE_POINTS;
-    return SIZE_MAX;
-}
-
 static spat_status check_chain(const sampling *s, const chain *c, spat_error *err)
 {
     if (c->has_run_away)
         return spat_fail(err, SPAT_EINVAL,
-                         "the points attract so strongly that the chains grow from %zu to over %zu "
+                         "the points attract so strongly that the chains grow from %zu to %zu "
                          "points, so the Monte Carlo likelihood does not converge; thomas may suit "
                          "better",
-                         s->domain->n, s->most_points);
+                         s->domain->n, c->sites.n);
     return c->failed ? spat_no_memory(err) : SPAT_OK;
 }
 
@@ -120,7 +111,6 @@ static spat_status draw_samples(sampling *s, size_t samples, const spat_context 
                          "at beta = %g the chains would need %.2g steps; use --method pl",
                          s->rings->factor[0], gap * (double)samples);
     s->gap = (size_t)gap;
-    s->most_points = most_points(s);
     s->each = spat_ceil_div(samples, CHAINS);
     spat_pool pool = {0};
     spat_status st = spat_gibbs_sampler.prepare(&s->part, NULL, &pool, err);

@@ -6,6 +6,7 @@
 #include "core/optimise.h"
 #include "core/order.h"
 #include "core/threads.h"
+#include "geom/metric.h"
 #include "geom/points.h"
 #include "inference/closest.h"
 #include "inference/theory.h"
@@ -40,6 +41,8 @@ static bool inhibits(const spat_fitting *f)
 static spat_status open_contrast(spat_fitting *f, spat_error *err)
 {
     f->reads = SPAT_READS_DISTANCES | SPAT_READS_CONTRAST | SPAT_READS_CORRECTION;
+    if (!f->opts.correction)
+        f->opts.correction = SPAT_CORRECTION_ISOTROPIC;
     for (const spat_pp_param *param = f->term.kind->params; *param; param++) {
         if (*param != SPAT_PP_NU)
             spat_fitting_leave(f, *param);
@@ -147,8 +150,7 @@ static spat_status estimate_k(contrast *c, spat_error *err)
     const spat_pattern sites = {
         .pts = {
             pts->n, 2, {pts->coord[0], pts->coord[1]}, .line = pts->line, .source = pts->source}};
-    const spat_pattern_opts opts = {.correction = f->opts.correction ? f->opts.correction
-                                                                     : SPAT_CORRECTION_ISOTROPIC,
+    const spat_pattern_opts opts = {.correction = f->opts.correction,
                                     .divisor = f->opts.divisor,
                                     .rmax = f->opts.rmax > 0 ? f->opts.rmax : default_rmax(f),
                                     .steps = f->opts.steps};
@@ -167,8 +169,7 @@ static spat_status estimate_k(contrast *c, spat_error *err)
         if (isnan(c->k.value[i]))
             return spat_fail(err, SPAT_EINVAL, "K is not defined at r = %g; lower --rmax",
                              c->k.r[i]);
-    const spat_box extent = spat_points_bounds(pts);
-    if (extent.low[0] == extent.high[0] && extent.low[1] == extent.high[1])
+    if (spat_diagonal(pts) == 0)
         return spat_fail(err, SPAT_EINVAL, "%s: all the points coincide, so K has no shape to fit",
                          spat_points_source(pts));
     if (!(c->k.value[c->k.n - 1] > c->k.value[0]))
